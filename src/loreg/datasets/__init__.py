@@ -1,0 +1,1 @@
+"""Graph models, sampling, and reading the tables that users bring."""

@@ -1,0 +1,101 @@
+"""The graph models of the study, each a function from (p, rng) to a precision matrix."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+GROUP_SIZE = 10
+CLUSTER_EDGE_PROBABILITY = 0.6
+RANDOM_MEAN_DEGREE = 4
+SMALLEST_EIGENVALUE = 0.1
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A precision matrix, and the matrices that follow from it."""
+
+    precision: np.ndarray
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return self._power(-1.0)
+
+    @cached_property
+    def covariance_root(self) -> np.ndarray:
+        """The symmetric root: for non-Gaussian data, another root gives another distribution."""
+        return self._power(-0.5)
+
+    def _power(self, exponent: float) -> np.ndarray:
+        eigenvalues, vectors = np.linalg.eigh(self.precision)
+        return (vectors * eigenvalues**exponent) @ vectors.T
+
+
+def precision_from_edges(p: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Shift the adjacency matrix to be positive definite, then give every variable variance 1."""
+    adjacency = np.zeros((p, p))
+    adjacency[first, second] = adjacency[second, first] = 1.0
+    shift = abs(np.linalg.eigvalsh(adjacency)[0]) + SMALLEST_EIGENVALUE
+    precision = adjacency + shift * np.eye(p)
+    deviations = np.sqrt(np.linalg.inv(precision).diagonal())
+    return precision * np.outer(deviations, deviations)
+
+
+def band(p: int, rng: np.random.Generator) -> np.ndarray:
+    distance = np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
+    return np.select([distance == 0, distance == 1, distance == 2], [1.0, 0.5, 0.3])
+
+
+def random(p: int, rng: np.random.Generator) -> np.ndarray:
+    first, second = np.triu_indices(p, 1)
+    present = rng.random(len(first)) < RANDOM_MEAN_DEGREE / p
+    return precision_from_edges(p, first[present], second[present])
+
+
+def hub(p: int, rng: np.random.Generator) -> np.ndarray:
+    groups = _groups(p)
+    hubs = np.searchsorted(groups, groups)
+    spokes = np.flatnonzero(hubs != np.arange(p))
+    return precision_from_edges(p, hubs[spokes], spokes)
+
+
+def cluster(p: int, rng: np.random.Generator) -> np.ndarray:
+    groups = _groups(p)
+    first, second = np.nonzero(np.triu(np.equal.outer(groups, groups), 1))
+    present = rng.random(len(first)) < CLUSTER_EDGE_PROBABILITY
+    return precision_from_edges(p, first[present], second[present])
+
+
+def scale_free(p: int, rng: np.random.Generator) -> np.ndarray:
+    """A preferential-attachment tree: each new node picks a neighbour in proportion to degree."""
+    ends = [0, 1]
+    for node in range(2, p):
+        ends += [ends[rng.integers(len(ends))], node]
+    return precision_from_edges(p, np.array(ends[::2]), np.array(ends[1::2]))
+
+
+def grid(p: int, rng: np.random.Generator) -> np.ndarray:
+    """A nearly square lattice, filled row by row."""
+    width = int(np.ceil(np.sqrt(p)))
+    nodes = np.arange(p)
+    has_right = nodes[(nodes % width < width - 1) & (nodes + 1 < p)]
+    has_below = nodes[nodes + width < p]
+    return precision_from_edges(
+        p, np.concatenate([has_right, has_below]), np.concatenate([has_right + 1, has_below + width])
+    )
+
+
+def _groups(p: int) -> np.ndarray:
+    """Each node's group: consecutive, and as near to ten nodes each as p allows."""
+    return np.arange(p) * max(1, round(p / GROUP_SIZE)) // p
+
+
+GRAPHS: dict[str, Callable[[int, np.random.Generator], np.ndarray]] = {
+    "band": band,
+    "random": random,
+    "hub": hub,
+    "cluster": cluster,
+    "scale_free": scale_free,
+    "grid": grid,
+}

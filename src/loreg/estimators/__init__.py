@@ -1,0 +1,1 @@
+"""The scikit-learn classes, and the only place where arrays are validated."""

@@ -1,0 +1,75 @@
+"""Finding columns that are exact linear combinations of others."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import linalg
+
+from loreg.estimators.sample import Sample
+from loreg.exceptions import listing
+from loreg.solvers.criteria import COLLINEAR_VARIANCE
+from loreg.solvers.gram import gram_matrix
+from loreg.solvers.sdar import SubsetFits, best_subsets
+
+# With fewer spare rows than this, a nearly singular correlation matrix can be chance.
+SPARE_ROWS = 8
+LARGEST_SEARCHED_COMBINATION = 8
+
+
+def has_spare_rows(sample: Sample) -> bool:
+    return sample.n >= sample.p + SPARE_ROWS
+
+
+def reject_collinear_columns(sample: Sample, threads: int) -> None:
+    """With many rows, any dependence is an error; with few, one among a handful of columns is."""
+    if has_spare_rows(sample):
+        reject_rank_deficiency(sample, sample.correlation)
+        return
+    size = max(1, min(LARGEST_SEARCHED_COMBINATION, sample.n // 6, sample.p - 1))
+    gram = gram_matrix(sample.standardized, threads)
+    fits = best_subsets(gram, np.arange(sample.p), size, size, threads=threads)
+    reject_perfect_fits(sample, fits)
+
+
+def reject_rank_deficiency(sample: Sample, correlation: np.ndarray) -> None:
+    """Only the lower triangle of ``correlation`` is read."""
+    # Without pivoting, this is quick and usually settles the matter.
+    factor, failed = linalg.lapack.dpotrf(correlation.T, clean=False)
+    if failed or factor.diagonal().min() ** 2 < COLLINEAR_VARIANCE**0.5:
+        _raise_for(sample, _dependent_groups(correlation))
+
+
+def reject_perfect_fits(sample: Sample, fits: SubsetFits) -> None:
+    """Name the columns behind the regressions that SDAR abandoned as singular."""
+    groups = []
+    for position in np.flatnonzero(fits.collinear):
+        members = np.sort(np.append(fits.neighbours_of(position), fits.nodes[position]))
+        columns = sample.standardized[:, members]
+        # The looser tolerance makes sure that what stopped SDAR is found again here.
+        found = _dependent_groups(columns.T @ columns / sample.n, 100 * COLLINEAR_VARIANCE)
+        groups += [members[group] for group in found] or [members]
+    _raise_for(sample, groups)
+
+
+def _dependent_groups(
+    correlation: np.ndarray, tolerance: float = COLLINEAR_VARIANCE
+) -> list[np.ndarray]:
+    factor, pivots, rank, _ = linalg.lapack.dpstrf(correlation.T, tol=tolerance)
+    basis, dependent = pivots[:rank] - 1, pivots[rank:] - 1
+    weights = np.abs(linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:]))
+    return [
+        np.append(basis[weight > tolerance**0.5], column)
+        for column, weight in zip(dependent, weights.T, strict=True)
+    ]
+
+
+def _raise_for(sample: Sample, groups: Iterable[np.ndarray]) -> None:
+    distinct = sorted({tuple(np.sort(group)) for group in groups}, key=lambda g: (len(g), g))
+    if not distinct:
+        return
+    shown = "; ".join(listing(sample.names[list(group)]) for group in distinct[:5])
+    rest = f" (and {len(distinct) - 5} more groups)" if len(distinct) > 5 else ""
+    raise ValueError(
+        f"These columns are duplicated or exactly collinear: {shown}{rest}. "
+        "No precision matrix exists for them. Remove one column from each group."
+    )

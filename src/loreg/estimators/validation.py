@@ -1,0 +1,127 @@
+"""Checks on users' data and arguments. Each error names the cause and the remedy."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import effective_n_jobs
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_array, validate_data
+
+from loreg.exceptions import listing
+
+FEWEST_ROWS = 5
+
+
+def column_names(X: Any, count: int) -> np.ndarray:
+    """A frame's own labels, or else positions."""
+    return np.asarray(pd.Index(X.columns) if hasattr(X, "columns") else np.arange(count))
+
+
+def numeric_matrix(
+    X: Any, estimator: BaseEstimator | None = None, *, reset: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return finite float64 values and column names; an estimator also records or checks these."""
+    if isinstance(X, np.ma.MaskedArray):
+        X = X.astype(float).filled(np.nan)
+    _reject_repeated_names(X)
+    X = _without_text(X)
+    options = {"dtype": np.float64, "ensure_all_finite": False}
+    if estimator is None:
+        values = check_array(X, **options)
+    else:
+        values = validate_data(estimator, X, reset=reset, **options)
+    names = column_names(X, values.shape[1])
+    if not np.isfinite(values).all():
+        for test, problem in ((np.isnan, "missing values (NaN)"), (np.isinf, "infinite values")):
+            if (affected := test(values).any(axis=0)).any():
+                raise ValueError(
+                    f"Column(s) {listing(names[affected])} have {problem}. "
+                    "Drop those rows or columns, or fill the values in."
+                )
+    return values, names
+
+
+def _reject_repeated_names(X: Any) -> None:
+    if isinstance(X, pd.DataFrame) and X.columns.has_duplicates:
+        repeated = X.columns[X.columns.duplicated()].unique()
+        raise ValueError(
+            f"Column name(s) {listing(repeated)} are repeated. Give each column its own name."
+        )
+
+
+def _without_text(X: Any) -> Any:
+    """Refuse text and dates by column name, which scikit-learn's own error does not give."""
+    if isinstance(X, pd.DataFrame):
+        frame = X
+    elif sparse.issparse(X) or (array := np.asarray(X)).ndim != 2 or array.dtype.kind not in "OUS":
+        return X
+    else:
+        frame = pd.DataFrame(array, columns=column_names(X, array.shape[1]))
+    suspects = [name for name, dtype in frame.dtypes.items() if dtype.kind not in "biufc"]
+    examples = {name: found for name in suspects if (found := _first_text(frame[name])) is not None}
+    if examples:
+        raise ValueError(
+            f"Column(s) {listing(examples)} hold text or dates, such as "
+            f"{next(iter(examples.values()))!r}. Correct those cells or leave the columns out."
+        )
+    if suspects and frame is X:
+        X = X.copy()
+        for name in suspects:  # pandas' NA does not convert to float
+            X[name] = X[name].astype(object).where(X[name].notna(), np.nan)
+    return X
+
+
+def _first_text(column: pd.Series) -> str | None:
+    present = column.dropna().astype(object)
+    if column.dtype.kind not in "mM":
+        present = present[pd.to_numeric(present, errors="coerce").isna()]
+    # Containers are left to scikit-learn, whose contract is a TypeError.
+    return next((str(value) for value in present if pd.api.types.is_scalar(value)), None)
+
+
+def check_shape(values: np.ndarray) -> None:
+    n, p = values.shape
+    if n < FEWEST_ROWS:
+        raise ValueError(
+            f"The data have {n} sample(s), and at least {FEWEST_ROWS} rows are needed. "
+            "If the variables are in rows, transpose the data."
+        )
+    if p < 2:
+        raise ValueError(
+            f"The data have {p} feature(s), and a network needs at least 2 columns. "
+            "Put samples in rows and variables in columns."
+        )
+    if n == p and _is_symmetric(values[:2, :2]) and _is_symmetric(values):
+        raise ValueError(
+            "The data are a symmetric square matrix, like a covariance or correlation matrix. "
+            "Pass the observations themselves: samples in rows, variables in columns."
+        )
+
+
+def _is_symmetric(values: np.ndarray) -> bool:
+    root = np.sqrt(np.abs(values.diagonal()))
+    return bool((np.abs(values - values.T) <= 1e-6 * np.outer(root, root)).all())
+
+
+def is_count(value: Any, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+
+
+def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
+    if not any(np.isscalar(value) and value == choice for choice in choices):
+        raise ValueError(f"{name} must be one of {listing(choices)}; got {value!r}.")
+
+
+def check_confidence(confidence: Any) -> None:
+    if not (isinstance(confidence, Real) and 0 < float(confidence) < 1):
+        raise ValueError(f"confidence must be between 0 and 1, such as 0.95; got {confidence!r}.")
+
+
+def thread_count(n_jobs: Any) -> int:
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be None, a thread count, or -1 for all; got {n_jobs!r}.")
+    return effective_n_jobs(n_jobs)

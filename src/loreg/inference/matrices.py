@@ -1,0 +1,92 @@
+"""Operations on sparse precision matrices."""
+
+import numpy as np
+from scipy import linalg, sparse
+
+LARGEST_DENSE_FACTORIZATION = 1000
+
+
+def symmetrize(unsymmetrized: sparse.sparray | np.ndarray) -> sparse.csr_array:
+    """Keep the smaller in magnitude of entries (i, j) and (j, i); the lower one on a tie."""
+    matrix = sparse.csr_array(unsymmetrized)
+    rows, columns, lower = lower_entries(matrix)
+    upper = entries_at(matrix, columns, rows)
+    values = np.where(np.abs(lower) <= np.abs(upper), lower, upper)
+    return symmetric_matrix(matrix.diagonal(), rows, columns, values)
+
+
+def lower_entries(matrix: sparse.sparray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns and values of the non-zero entries below the diagonal."""
+    entries = matrix.tocoo()
+    keep = (entries.row > entries.col) & (entries.data != 0)
+    return entries.row[keep], entries.col[keep], entries.data[keep]
+
+
+def entries_at(matrix: sparse.sparray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    # scipy answers an empty index with a sparse array.
+    return matrix[rows, columns] if len(rows) else np.empty(0)
+
+
+def symmetric_matrix(
+    diagonal: np.ndarray, rows: np.ndarray, columns: np.ndarray, values: np.ndarray
+) -> sparse.csr_array:
+    """Build a matrix from its diagonal and one triangle."""
+    nodes = np.arange(len(diagonal))
+    matrix = sparse.csr_array(
+        (
+            np.concatenate([diagonal, values, values]),
+            (np.concatenate([nodes, rows, columns]), np.concatenate([nodes, columns, rows])),
+        ),
+        shape=(len(nodes), len(nodes)),
+    )
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def rescale(matrix: sparse.sparray, factors: np.ndarray) -> sparse.csr_array:
+    """``D matrix D`` with ``factors`` on the diagonal of D, keeping exact symmetry."""
+    entries = matrix.tocoo()
+    values = entries.data * (factors[entries.row] * factors[entries.col])
+    return sparse.csr_array((values, (entries.row, entries.col)), shape=matrix.shape)
+
+
+def unit_diagonal(precision: sparse.sparray) -> sparse.csr_array:
+    return rescale(precision, precision.diagonal() ** -0.5)
+
+
+def partial_correlations(precision: sparse.sparray | np.ndarray) -> sparse.csr_array:
+    """``-precision[i, j] / sqrt(precision[i, i] precision[j, j])``, with ones on the diagonal."""
+    result = -unit_diagonal(sparse.csr_array(precision))
+    result.setdiag(1.0)
+    return result
+
+
+def is_positive_definite(precision: sparse.sparray) -> bool:
+    if (precision.diagonal() <= 0).any():
+        return False
+    scaled = unit_diagonal(precision)
+    if scaled.shape[0] > LARGEST_DENSE_FACTORIZATION:
+        return _conjugate_gradients_converge(scaled)
+    return linalg.lapack.dpotrf(scaled.toarray(order="F"), overwrite_a=True)[1] == 0
+
+
+def _conjugate_gradients_converge(matrix: sparse.csr_array) -> bool:
+    """Test definiteness without the fill-in of a factorization.
+
+    While all curvatures are positive, the residual's component along an eigenvector with a
+    non-positive eigenvalue cannot shrink. So convergence from a random start rules one out.
+    """
+    residual = np.random.default_rng(0).standard_normal(matrix.shape[0])
+    direction = residual.copy()
+    squared_norm = residual @ residual
+    for _ in range(20 * len(residual)):
+        image = matrix @ direction
+        curvature = direction @ image
+        if curvature <= 0:
+            return False
+        residual -= squared_norm / curvature * image
+        previous, squared_norm = squared_norm, residual @ residual
+        if squared_norm < 1e-18:
+            return True
+        direction = residual + squared_norm / previous * direction
+    return False

@@ -1,0 +1,25 @@
+"""The one way in which kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+
+def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    # Serial `nogil` kernels under a thread pool, since concurrent first compiles of numba's own
+    # parallel kernels can corrupt its cache.
+    options |= {"nogil": True, "error_model": "numpy"}
+
+    def compile_function(function: Callable[..., Any]) -> Any:
+        try:
+            return numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # nowhere to write the cache: compile in each process
+            return numba.njit(**options)(function)
+
+    return compile_function
+
+
+kernel = _compiler()
+# Sums may be reordered, so loops vectorize. Unlike full fastmath, NaN and infinity stay meaningful.
+vector_kernel = _compiler(fastmath={"reassoc", "contract", "nsz"})

@@ -1,0 +1,71 @@
+"""The methods of the study. A new one needs only a row in ``METHODS``."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+Arguments = dict[str, Any]
+
+DESPARSIFIED_VARIANTS = (
+    "sparse_tested_by_desparsified",
+    "desparsified_on_support",
+    "desparsified_tested",
+    "desparsified",
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    # "module:Class", imported on use so that planning the workflow stays quick.
+    estimator: str
+    # From the config's `tuning` to constructor arguments; a job reruns when these change.
+    arguments: Callable[[Mapping[str, Any]], Arguments]
+    variants: tuple[str, ...] = ("sparse",)
+    normality_variants: tuple[str, ...] = ()
+    in_paper: bool = True
+
+    def build(self, **arguments: Any) -> Any:
+        module, name = self.estimator.split(":")
+        return getattr(import_module(module), name)(**arguments)
+
+
+def _path_arguments(tuning: Mapping[str, Any]) -> Arguments:
+    grid = tuning["alphas"]
+    alphas = np.geomspace(grid["largest"], grid["smallest"], grid["count"])
+    # Rounded so that processors that differ in the last bit agree on a job's parameters.
+    return {
+        "alphas": [float(f"{alpha:.12g}") for alpha in alphas],
+        "early_stopping": tuning["early_stopping"],
+    }
+
+
+METHODS = {
+    "loreg": Method(
+        "Nodewise Loreg",
+        "loreg:NodewiseLoreg",
+        lambda tuning: {"max_size": tuning["max_size"], "assume_centered": True},
+        variants=("sparse", "sparse_tested", *DESPARSIFIED_VARIANTS),
+        normality_variants=("unsymmetrized", "desparsified"),
+    ),
+    "lasso": Method(
+        "Nodewise Lasso",
+        "loreg:NodewiseLasso",
+        lambda tuning: {
+            **_path_arguments(tuning),
+            "assume_centered": True,
+            "solver": tuning["lasso_solver"],
+            "l1_weight": tuning["lasso_l1_weight"],
+        },
+        variants=("sparse", *DESPARSIFIED_VARIANTS),
+        normality_variants=("desparsified",),
+    ),
+    "clime": Method("CLIME", "loreg:CLIME", _path_arguments),
+    "glasso": Method("GLasso", "loreg:GLasso", _path_arguments),
+    "joint": Method(
+        "JointLoreg", "loreg:JointLoreg", lambda tuning: {"assume_centered": True}, in_paper=False
+    ),
+}

@@ -1,0 +1,64 @@
+"""Result files: parquet that carries its format version and the parameters that made it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from loreg import __version__
+from loreg.files import PathLike, atomic_output
+
+FORMAT_VERSION = 1
+METADATA_KEY = b"loreg"
+
+
+def write_results(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, Any]) -> None:
+    """Write ``frame`` whole or not at all. ``parameters`` must be JSON-serializable."""
+    metadata = {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "parameters": dict(parameters),
+    }
+    plain = frame.copy(deep=False)
+    plain.attrs = {}
+    table = pa.Table.from_pandas(plain, preserve_index=False)
+    table = table.replace_schema_metadata(
+        {**table.schema.metadata, METADATA_KEY: json.dumps(metadata)}
+    )
+    with atomic_output(path) as partial:
+        pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
+
+
+def read_results(path: PathLike) -> pd.DataFrame:
+    """Read a parquet file written by the workflow.
+
+    Returns
+    -------
+    DataFrame whose ``attrs`` hold ``format_version``, ``package_version`` and ``parameters``.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a result file, or comes from a newer format.
+    """
+    remedy = "Delete it and run the workflow again."
+    with open(path, "rb") as stream:  # noqa: PTH123
+        try:
+            table = pq.ParquetFile(stream, page_checksum_verification=True).read(use_threads=False)
+            metadata = json.loads((table.schema.metadata or {})[METADATA_KEY])
+            version = int(metadata["format_version"])
+            frame = table.to_pandas(use_threads=False)
+        except KeyError:
+            raise ValueError(f"{path} is not a loreg result file. {remedy}") from None
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise ValueError(f"{path} is damaged ({error}). {remedy}") from None
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has result format {version}, and loreg {__version__} reads formats up to "
+            f"{FORMAT_VERSION}. Upgrade loreg."
+        )
+    frame.attrs = metadata
+    return frame
