@@ -82,7 +82,9 @@ def grid(p: int, rng: np.random.Generator) -> np.ndarray:
     has_right = nodes[(nodes % width < width - 1) & (nodes + 1 < p)]
     has_below = nodes[nodes + width < p]
     return precision_from_edges(
-        p, np.concatenate([has_right, has_below]), np.concatenate([has_right + 1, has_below + width])
+        p,
+        np.concatenate([has_right, has_below]),
+        np.concatenate([has_right + 1, has_below + width]),
     )
 
 

@@ -10,6 +10,8 @@ def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     # Serial `nogil` kernels under a thread pool, since concurrent first compiles of numba's own
     # parallel kernels can corrupt its cache.
     options |= {"nogil": True, "error_model": "numpy"}
+    # A kernel would otherwise inherit these from whichever caller compiles it first.
+    options = {"fastmath": False, "forceinline": False, "_nrt": True} | options
 
     def compile_function(function: Callable[..., Any]) -> Any:
         try:
@@ -23,3 +25,5 @@ def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 kernel = _compiler()
 # Sums may be reordered, so loops vectorize. Unlike full fastmath, NaN and infinity stay meaningful.
 vector_kernel = _compiler(fastmath={"reassoc", "contract", "nsz"})
+# For the steps of a hot loop: inlined, with no reference counting, and so unable to allocate.
+inline_kernel = _compiler(forceinline=True, _nrt=False)

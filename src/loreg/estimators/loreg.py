@@ -1,0 +1,133 @@
+"""Nodewise Loreg."""
+
+import numpy as np
+import pandas as pd
+
+from loreg.estimators.base import strongest_first
+from loreg.estimators.nodewise import (
+    NodewiseEstimator,
+    Regressions,
+    check_all_pairs_fit,
+    inference_columns,
+)
+from loreg.estimators.sample import Sample
+from loreg.estimators.subsets import check_max_size, select_subsets
+from loreg.estimators.validation import check_choice, check_confidence
+from loreg.exceptions import listing, warn
+from loreg.inference.adaptz import check_level
+from loreg.inference.edge_tests import RULES
+
+
+class NodewiseLoreg(NodewiseEstimator):
+    """Sparse precision matrix from an L0-penalized regression of each variable on the rest.
+
+    For each node and each size T, SDAR looks for the best T neighbours, and T minimizes
+    ``n log(RSS / n) + T log(p - 1) log(log n)``. With coefficients ``a``, the node's column is
+    ``(1, -a) / (RSS / n)``. Of entries (i, j) and (j, i), the smaller in magnitude is kept.
+
+    Parameters
+    ----------
+    max_size : int or "auto"
+        The most neighbours of a node. "auto" allows ``n / (log p log log n)``; past size 20 it
+        stops 10 sizes after the best one. Neither goes above ``n - 5``.
+    assume_centered : bool
+        Take the mean to be zero instead of estimating it.
+    n_jobs : int or None
+        Threads; -1 uses every core. The result does not depend on it.
+    verbose : bool
+        Show a progress bar during long fits.
+
+    Attributes
+    ----------
+    sparse_precision_ : scipy.sparse.csr_array
+    precision_, partial_correlation_, unsymmetrized_precision_ : ndarray
+    positive_definite_ : bool
+    location_ : ndarray
+
+    References
+    ----------
+    Shu, Chen, Zhang and Zhu. Nodewise Loreg: Nodewise L0-penalized Regression for
+    High-dimensional Sparse Precision Matrix Estimation.
+    """
+
+    _bytes_per_entry = 6.0
+
+    def __init__(
+        self,
+        *,
+        max_size: int | str = "auto",
+        assume_centered: bool = False,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.max_size = max_size
+        self.assume_centered = assume_centered
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_max_size(self.max_size)
+
+    def _check_columns(self, sample: Sample) -> None:
+        """The search for neighbours finds collinear columns itself."""
+
+    def _regress(self, sample: Sample, nodes: np.ndarray) -> Regressions:
+        fits = select_subsets(sample, nodes, self.max_size, self._threads, self._progress_label)
+        limit = fits.neighbours.shape[1]
+        if limit < sample.p - 1 and (capped := nodes[fits.sizes == limit]).size:
+            warn(
+                f"{len(capped)} node(s) chose the largest allowed number of neighbours ({limit}): "
+                f"{listing(sample.names[capped])}. They may have more, or the sample may be too "
+                "small to tell. Raise max_size to find out."
+            )
+        used = np.arange(limit) < fits.sizes[:, None]
+        predictors, responses = fits.neighbours[used], np.repeat(nodes, fits.sizes)
+        return Regressions(
+            predictors,
+            responses,
+            fits.coefficients[used] * sample.scale[responses] / sample.scale[predictors],
+            fits.residual_variances * sample.scale[nodes] ** 2,
+        )
+
+    def edges(
+        self,
+        fdr: float = 0.05,
+        *,
+        variance: str = "gaussian",
+        confidence: float = 0.95,
+        rule: str = "all_pairs",
+    ) -> pd.DataFrame:
+        """The edges that are significant at a false discovery rate, strongest evidence first.
+
+        Parameters
+        ----------
+        fdr : float
+            1 lists every selected edge.
+        variance : {"gaussian", "general"}
+            "general" does not assume Gaussian data.
+        confidence : float
+            Level of the intervals. They are conditional on selection, and too narrow at small n.
+        rule : str
+            "all_pairs" is Benjamini-Hochberg over all p (p - 1) / 2 pairs. The paper's AdaptZ
+            rules are "sparse_tested", "sparse_tested_by_desparsified", "desparsified_on_support"
+            and "desparsified_tested". The first three test only the selected edges, and do not
+            control the false discovery rate.
+
+        Returns
+        -------
+        DataFrame with columns source, target, partial_correlation, precision, std_error,
+        ci_lower, ci_upper, z, p_value and q_value. The interval is for the precision entry. Under
+        the paper's rules, it is centred on the estimate that the rule tests.
+        """
+        fit = self._inference(variance)
+        check_level(fdr)
+        check_confidence(confidence)
+        check_choice("rule", rule, RULES)
+        if rule == "desparsified_tested":
+            check_all_pairs_fit(fit.p, "Use rule='all_pairs'.")
+        tests = RULES[rule](fit)
+        kept = tests.q_value <= fdr
+        entries = tests.tested.take(kept)
+        table = self._edge_table(entries.rows, entries.columns, tests.values[kept], tests.diagonal)
+        table = table.assign(**inference_columns(entries, confidence), q_value=tests.q_value[kept])
+        return strongest_first(table, "z")

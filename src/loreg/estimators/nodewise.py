@@ -1,0 +1,130 @@
+"""What the estimators that regress each variable on the rest share."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.utils.validation import check_is_fitted
+
+from loreg.estimators.base import PrecisionEstimator
+from loreg.estimators.memory import check_memory
+from loreg.estimators.sample import Sample
+from loreg.estimators.validation import check_choice, check_confidence
+from loreg.exceptions import listing
+from loreg.inference.entries import Entries
+from loreg.inference.nodewise import NodewiseFit
+from loreg.inference.variances import VARIANCE_ESTIMATORS
+
+ALL_PAIRS_BYTES_PER_ENTRY = 100.0
+
+
+class Regressions(NamedTuple):
+    """In the data's units: a coefficient for each (predictor, response), a variance each node."""
+
+    predictors: np.ndarray
+    responses: np.ndarray
+    coefficients: np.ndarray
+    noise_variances: np.ndarray
+
+
+class NodewiseEstimator(PrecisionEstimator):
+    """Builds the estimate and its inference from a subclass's ``_regress``."""
+
+    def _regress(self, sample: Sample, nodes: np.ndarray) -> Regressions:
+        """Regress each of ``nodes`` on all other variables. Only non-zero coefficients are kept."""
+        raise NotImplementedError
+
+    def _fit_columns(self, sample: Sample, nodes: np.ndarray) -> NodewiseFit:
+        fits = self._regress(sample, nodes)
+        diagonal = np.zeros(sample.p)
+        diagonal[nodes] = 1 / fits.noise_variances
+        values = np.concatenate([diagonal[nodes], -diagonal[fits.responses] * fits.coefficients])
+        where = np.concatenate([nodes, fits.predictors]), np.concatenate([nodes, fits.responses])
+        columns = sparse.csc_array((values, where), shape=(sample.p, sample.p))
+        return NodewiseFit(sample.standardized, sample.scale, columns)
+
+    def _estimate(self, sample: Sample) -> sparse.sparray:
+        self._columns = self._fit_columns(sample, np.arange(sample.p))
+        return self._columns.symmetrized
+
+    def _inference(self, variance: str) -> NodewiseFit:
+        check_is_fitted(self)
+        check_choice("variance", variance, VARIANCE_ESTIMATORS)
+        return replace(self._columns, variance=variance)
+
+    @property
+    def unsymmetrized_precision_(self) -> np.ndarray:
+        """A dense array whose column j comes from node j's regression, built at each access."""
+        check_is_fitted(self)
+        return self._dense(self._columns.unsymmetrized)
+
+    def desparsified(
+        self,
+        pairs: Iterable[tuple[Hashable, Hashable]] | None = None,
+        *,
+        variance: str = "gaussian",
+        confidence: float = 0.95,
+    ) -> pd.DataFrame:
+        """The desparsified estimate ``W + W' - W' S W`` of any entries, selected or not.
+
+        Parameters
+        ----------
+        pairs : pairs of column names, or of positions if the data had no names
+            By default, every pair of different variables.
+        variance : {"gaussian", "general"}
+            "general" does not assume Gaussian data.
+        confidence : float
+            Level of the intervals.
+
+        Returns
+        -------
+        DataFrame with columns source, target, precision, std_error, ci_lower, ci_upper, z and
+        p_value. The p-values are not adjusted for multiple testing.
+        """
+        fit = self._inference(variance)
+        check_confidence(confidence)
+        if pairs is None:
+            check_all_pairs_fit(fit.p, "Name the pairs that you need.")
+            sources, targets = np.triu_indices(fit.p, 1)
+        else:
+            sources, targets = self._positions(pairs)
+        entries = fit.desparsified(targets, sources)
+        return pd.DataFrame(
+            {
+                "source": self._names[sources],
+                "target": self._names[targets],
+                "precision": entries.estimate,
+                **inference_columns(entries, confidence),
+            }
+        )
+
+    def _positions(self, pairs: Iterable[Any]) -> tuple[np.ndarray, np.ndarray]:
+        pairs = list(pairs)
+        if not all(pd.api.types.is_list_like(pair) and len(pair) == 2 for pair in pairs):
+            raise ValueError("pairs must be a list of pairs, such as [('a', 'b')] or [(0, 1)].")
+        names = [name for pair in pairs for name in pair]
+        known = {name: position for position, name in enumerate(self._names)}
+        if unknown := [name for name in names if name not in known]:
+            raise ValueError(
+                f"The data had no column(s) {listing(unknown)}. Use {listing(self._names, 3)}."
+            )
+        positions = np.array([known[name] for name in names], dtype=int)
+        return positions[::2], positions[1::2]
+
+
+def check_all_pairs_fit(p: int, remedy: str) -> None:
+    check_memory(ALL_PAIRS_BYTES_PER_ENTRY * p * p, f"Testing all pairs of {p:,} variables", remedy)
+
+
+def inference_columns(entries: Entries, confidence: float) -> dict[str, np.ndarray]:
+    lower, upper = entries.interval(confidence)
+    return {
+        "std_error": entries.std_error,
+        "ci_lower": lower,
+        "ci_upper": upper,
+        "z": entries.z(),
+        "p_value": entries.p_value,
+    }

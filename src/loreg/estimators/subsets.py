@@ -1,0 +1,41 @@
+"""Running SDAR on a validated sample: size limits, collinearity and warnings."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from loreg.estimators import collinearity
+from loreg.estimators.sample import Sample
+from loreg.estimators.validation import is_count
+from loreg.solvers.gram import gram_matrix, lower_triangle
+from loreg.solvers.sdar import SubsetFits, best_subsets
+
+ALWAYS_TRIED = 20
+# Fewer residual degrees of freedom would let a regression fit perfectly by chance.
+RESERVED_ROWS = 5
+
+
+def check_max_size(max_size: Any) -> None:
+    if not (is_count(max_size, 1) or (isinstance(max_size, str) and max_size == "auto")):
+        raise ValueError(f"max_size must be 'auto' or a positive integer; got {max_size!r}.")
+
+
+def size_limit(max_size: int | str, n: int, p: int) -> int:
+    """The most neighbours that a node may have."""
+    wanted = n / (math.log(p) * math.log(math.log(n))) if max_size == "auto" else max_size
+    return max(1, min(int(wanted), p - 1, n - RESERVED_ROWS))
+
+
+def select_subsets(
+    sample: Sample, nodes: np.ndarray, max_size: int | str, threads: int, label: str | None
+) -> SubsetFits:
+    """Choose the neighbours of ``nodes``. Collinear columns are refused on the way."""
+    limit = size_limit(max_size, sample.n, sample.p)
+    gram = gram_matrix(sample.standardized, threads)
+    if collinearity.has_spare_rows(sample):
+        collinearity.reject_rank_deficiency(sample, lower_triangle(gram))
+    always_tried = ALWAYS_TRIED if max_size == "auto" else limit
+    fits = best_subsets(gram, nodes, always_tried, limit, threads=threads, label=label)
+    collinearity.reject_perfect_fits(sample, fits)
+    return fits

@@ -1,0 +1,98 @@
+"""Rules that decide which entries are edges, and the thresholded estimates they give."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, stats
+
+from loreg.inference import matrices
+from loreg.inference.adaptz import adaptz
+from loreg.inference.entries import Entries
+from loreg.inference.nodewise import NodewiseFit
+
+
+class EdgeTests(NamedTuple):
+    """A symmetric estimate, and the tests of its entries below the diagonal."""
+
+    diagonal: np.ndarray
+    values: np.ndarray
+    tested: Entries
+    q_value: np.ndarray
+
+    def thresholded(self, fdr: float) -> sparse.csr_array:
+        kept = self.q_value <= fdr
+        return matrices.symmetric_matrix(
+            self.diagonal, self.tested.rows[kept], self.tested.columns[kept], self.values[kept]
+        )
+
+
+def all_pairs(fit: NodewiseFit) -> EdgeTests:
+    """Benjamini-Hochberg over every pair, on the weaker of its two regressions' Z-scores.
+
+    Pairs that were not selected have p = 1, so they count in the total but need no storage.
+    """
+    rows, columns, values = matrices.lower_entries(fit.symmetrized)
+    weaker = np.minimum(
+        np.abs(_selected(fit, rows, columns).z()), np.abs(_selected(fit, columns, rows).z())
+    )
+    # This standard error makes the estimate, its interval and its p-value agree.
+    tested = Entries(rows, columns, values, np.abs(values) / weaker)
+    pairs_per_test = fit.p * (fit.p - 1) / 2 / max(len(values), 1)
+    q_value = np.minimum(stats.false_discovery_control(tested.p_value) * pairs_per_test, 1.0)
+    return EdgeTests(fit.symmetrized.diagonal(), values, tested, np.atleast_1d(q_value))
+
+
+def sparse_tested(fit: NodewiseFit) -> EdgeTests:
+    rows, columns, values = matrices.lower_entries(fit.symmetrized)
+    return _adaptz_tests(fit.symmetrized.diagonal(), values, _selected(fit, rows, columns))
+
+
+def sparse_tested_by_desparsified(fit: NodewiseFit) -> EdgeTests:
+    rows, columns, values = matrices.lower_entries(fit.symmetrized)
+    return _adaptz_tests(fit.symmetrized.diagonal(), values, fit.desparsified(rows, columns))
+
+
+def desparsified_on_support(fit: NodewiseFit) -> EdgeTests:
+    rows, columns, _ = matrices.lower_entries(fit.symmetrized)
+    tested = fit.desparsified(rows, columns)
+    nodes = np.arange(fit.p)
+    return _adaptz_tests(fit.desparsified(nodes, nodes).estimate, tested.estimate, tested)
+
+
+def desparsified_tested(fit: NodewiseFit) -> EdgeTests:
+    triangle = fit.desparsified_triangle
+    below = triangle.rows > triangle.columns
+    tested = triangle.take(below)
+    return _adaptz_tests(triangle.estimate[~below], tested.estimate, tested)
+
+
+def _selected(fit: NodewiseFit, rows: np.ndarray, columns: np.ndarray) -> Entries:
+    return fit.selected.take(fit.selected.positions(rows, columns, fit.p))
+
+
+def _adaptz_tests(diagonal: np.ndarray, values: np.ndarray, tested: Entries) -> EdgeTests:
+    return EdgeTests(diagonal, values, tested, adaptz(tested.z()).q_value)
+
+
+RULES: dict[str, Callable[[NodewiseFit], EdgeTests]] = {
+    rule.__name__: rule
+    for rule in (
+        all_pairs,
+        sparse_tested,
+        sparse_tested_by_desparsified,
+        desparsified_on_support,
+        desparsified_tested,
+    )
+}
+
+
+def variant_estimate(fit: NodewiseFit, variant: str, fdr: float) -> np.ndarray:
+    """The dense matrix of "desparsified", or of one of the ``RULES``."""
+    if variant != "desparsified":
+        return RULES[variant](fit).thresholded(fdr).toarray()
+    triangle = fit.desparsified_triangle
+    dense = np.empty((fit.p, fit.p))
+    dense[triangle.rows, triangle.columns] = triangle.estimate
+    dense[triangle.columns, triangle.rows] = triangle.estimate
+    return dense

@@ -1,0 +1,40 @@
+"""Estimates of single entries of a precision matrix, with their standard errors."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse, special
+
+
+def critical_value(confidence: float) -> float:
+    return float(special.ndtri((1 + confidence) / 2))
+
+
+@dataclass(frozen=True)
+class Entries:
+    rows: np.ndarray
+    columns: np.ndarray
+    estimate: np.ndarray
+    std_error: np.ndarray
+
+    def z(self, null: np.ndarray | float = 0.0) -> np.ndarray:
+        return (self.estimate - null) / self.std_error
+
+    @property
+    def p_value(self) -> np.ndarray:
+        return 2 * special.ndtr(-np.abs(self.z()))
+
+    def interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        half_length = critical_value(confidence) * self.std_error
+        return self.estimate - half_length, self.estimate + half_length
+
+    def take(self, which: np.ndarray) -> Self:
+        return type(self)(*(field[which] for field in vars(self).values()))
+
+    def positions(self, rows: np.ndarray, columns: np.ndarray, p: int) -> np.ndarray:
+        """Where the given entries are among these, or -1 where they are absent."""
+        if not len(rows):
+            return np.empty(0, dtype=int)
+        ranks = np.arange(1, len(self.rows) + 1)
+        return sparse.csr_array((ranks, (self.rows, self.columns)), shape=(p, p))[rows, columns] - 1

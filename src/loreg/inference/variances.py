@@ -1,0 +1,97 @@
+"""Asymptotic variances of the unsymmetrized and desparsified estimates, estimated and true.
+
+Each is the variance of a product ``(a'x)(b'x)``. With second moments ``design' design`` it needs
+a Gaussian term and the sum over rows of ``(design a)^2 (design b)^2``. The design is the data over
+``sqrt(n)`` for an estimate, and the covariance's symmetric root for the truth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from loreg.exceptions import warn
+
+VARIANCE_ESTIMATORS = ("gaussian", "general")
+# Bounds the temporary arrays, in numbers.
+BATCH = 1_000_000
+
+
+class Moments(NamedTuple):
+    """One value for each entry; ``fourth`` is None unless it was asked for."""
+
+    gaussian: np.ndarray
+    fourth: np.ndarray | None
+
+    def true_variance(self, excess_kurtosis: float) -> np.ndarray:
+        if self.fourth is None:
+            return self.gaussian
+        return self.gaussian + excess_kurtosis * self.fourth
+
+    def estimated_variance(self, n: int, squared_entry: np.ndarray) -> np.ndarray:
+        """The general estimate if there are fourth moments, and the Gaussian one otherwise.
+
+        The general estimate is a difference. Where it is not positive, the Gaussian one stands in.
+        """
+        if self.fourth is None:
+            return self.gaussian
+        general = n * self.fourth - squared_entry
+        unusable = general <= 1e-12 * self.gaussian
+        if unusable.any():
+            warn(
+                f"{unusable.sum()} general variance estimate(s) were not positive; "
+                "the Gaussian estimate is used for those entries."
+            )
+        return np.where(unusable, self.gaussian, general)
+
+
+def selected_moments(design: np.ndarray, columns: sparse.csc_array, *, fourth: bool) -> Moments:
+    """For each stored entry (i, j): a and b are columns i and j of the inverse second moments of
+    column j's support. Supports of equal size are inverted together."""
+    variables = np.ascontiguousarray(design.T)
+    sizes = np.diff(columns.indptr)
+    gaussian, fourths = np.empty(columns.nnz), np.empty(columns.nnz)
+    for size in np.unique(sizes[sizes > 0]):
+        alike = np.flatnonzero(sizes == size)
+        for nodes in np.array_split(alike, 1 + len(alike) * size * len(design) // BATCH):
+            stored = columns.indptr[nodes, None] + np.arange(size)
+            supports = columns.indices[stored]
+            own = np.nonzero(supports == nodes[:, None])
+            values = variables[supports]
+            inverse = np.linalg.inv(values @ values.transpose(0, 2, 1))
+            diagonal = np.einsum("kii->ki", inverse)
+            gaussian[stored] = _gaussian(diagonal, diagonal[own][:, None], inverse[own] ** 2)
+            if fourth:
+                squares = (inverse @ values) ** 2
+                fourths[stored] = np.einsum("kin,kn->ki", squares, squares[own])
+    return Moments(gaussian, fourths if fourth else None)
+
+
+def desparsified_moments(
+    projected: np.ndarray,
+    diagonal: np.ndarray,
+    squared_entry: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    *,
+    fourth: bool,
+) -> Moments:
+    """a and b are columns of a precision matrix; ``projected`` is ``(design @ precision).T``."""
+    return Moments(
+        _gaussian(diagonal[rows], diagonal[columns], squared_entry),
+        row_products(projected**2, rows, columns) if fourth else None,
+    )
+
+
+def _gaussian(first: np.ndarray, second: np.ndarray, squared_entry: np.ndarray) -> np.ndarray:
+    return first * second + squared_entry
+
+
+def row_products(matrix: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """``(matrix @ matrix.T)[first, second]``, forming that product only if much of it is used."""
+    if len(first) > len(matrix) ** 2 / 16:
+        return (matrix @ matrix.T)[first, second]
+    batches = np.array_split(np.arange(len(first)), 1 + len(first) * matrix.shape[1] // BATCH)
+    return np.concatenate(
+        [np.einsum("kn,kn->k", matrix[first[batch]], matrix[second[batch]]) for batch in batches]
+    )

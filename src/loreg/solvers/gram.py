@@ -1,0 +1,87 @@
+"""The correlation matrix as SDAR reads it: six bytes an entry, shared by all threads."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.simd import SINGLE_LANES
+from loreg.solvers.threads import map_chunks
+
+COARSE_UNIT = 32767.0
+BLOCK_ROWS = 128
+BLOCK_COLUMNS = 1024
+
+
+class Gram(NamedTuple):
+    """``exact`` is the lower triangle, row by row, for solving.
+
+    ``coarse`` is the whole matrix times ``COARSE_UNIT`` in 16 bits, for scanning. Its rows are
+    padded to ``width`` and its diagonal is zero.
+    """
+
+    exact: np.ndarray
+    coarse: np.ndarray
+    n: int
+    p: int
+    width: int
+
+
+@inline_kernel
+def row_start(row: int) -> int:
+    return row * (row + 1) >> 1
+
+
+@inline_kernel
+def correlation_at(exact: np.ndarray, first: int, second: int) -> float:
+    return exact[np.uint64(row_start(max(first, second)) + min(first, second))]
+
+
+@kernel
+def _store_block(
+    block: np.ndarray, top: int, left: int, n: int, exact: np.ndarray, coarse: np.ndarray
+) -> None:
+    rows, columns = block.shape
+    factor = 1.0 / n
+    for offset in range(rows):
+        row = top + offset
+        products = block[offset]
+        exact_row = exact[row_start(row) + left : row_start(row + 1)]
+        coarse_row = coarse[row, left : left + columns]
+        for column in range(min(columns, len(exact_row))):
+            exact_row[column] = products[column] * factor
+        for column in range(columns):
+            coarse_row[column] = np.int32(np.rint(products[column] * (factor * COARSE_UNIT)))
+        if top == left:
+            exact_row[offset], coarse_row[offset] = 1.0, 0
+    if top != left:
+        # Through a copy, since the rows of `coarse` can be far enough apart to evict each other.
+        rounded = coarse[top : top + rows, left : left + columns].copy()
+        for column in range(columns):
+            mirrored = coarse[left + column, top : top + rows]
+            for offset in range(rows):
+                mirrored[offset] = rounded[offset, column]
+
+
+def gram_matrix(standardized: np.ndarray, threads: int) -> Gram:
+    n, p = standardized.shape
+    width = -(-p // SINGLE_LANES) * SINGLE_LANES
+    exact = np.empty(p * (p + 1) // 2)
+    coarse = np.zeros((p, width), dtype=np.int16)
+
+    def fill(start: int, stop: int) -> None:
+        top, bottom = p - stop, p - start  # longest rows first, so that threads end together
+        rows = standardized[:, top:bottom]
+        _store_block(rows.T @ rows, top, top, n, exact, coarse)
+        for left in range(0, top, BLOCK_COLUMNS):
+            block = rows.T @ standardized[:, left : min(left + BLOCK_COLUMNS, top)]
+            _store_block(block, top, left, n, exact, coarse)
+
+    map_chunks(fill, p, chunk=BLOCK_ROWS, threads=threads)
+    return Gram(exact, coarse.ravel(), n, p, width)
+
+
+def lower_triangle(gram: Gram) -> np.ndarray:
+    dense = np.zeros((gram.p, gram.p))
+    dense[np.tri(gram.p, dtype=bool)] = gram.exact
+    return dense

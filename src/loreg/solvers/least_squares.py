@@ -1,0 +1,66 @@
+"""One node's regression on a small active set, by an LDL' factorization."""
+
+import numpy as np
+
+from loreg.solvers import simd
+from loreg.solvers.criteria import COLLINEAR_VARIANCE
+from loreg.solvers.gram import correlation_at, row_start
+from loreg.solvers.jit import inline_kernel
+
+LANES = simd.DOUBLE_LANES
+
+
+@inline_kernel
+def padded_order(size: int) -> int:
+    """The row length of the working matrices, which hold the active set and then the node."""
+    return (size + LANES) & -LANES
+
+
+@inline_kernel
+def regress(
+    exact: np.ndarray,
+    node: int,
+    active: np.ndarray,
+    beta: np.ndarray,
+    block: np.ndarray,
+    upper: np.ndarray,
+    unit_upper: np.ndarray,
+) -> float:
+    """Fill ``beta`` and return the residual variance, or zero for a singular problem.
+
+    ``active`` is ascending. The last three arrays are flat working space.
+    """
+    at = np.uint64  # unsigned indices skip the test for negative ones
+    size = len(active)
+    stride = padded_order(size)
+    for column in range(size):
+        start = row_start(active[column])
+        for row in range(column + 1):
+            block[at(row * stride + column)] = exact[at(start + active[row])]
+        block[at(column * stride + size)] = correlation_at(exact, node, active[column])
+    block[at(size * stride + size)] = 1.0
+
+    # Whole vectors are computed, so entries left of the diagonal hold values that nothing reads.
+    pivot = 1.0
+    for row in range(size + 1):
+        for start in range(row & -LANES, stride, LANES):
+            total = simd.load(block, row * stride + start)
+            for earlier in range(row):
+                factor = simd.broadcast(unit_upper[at(earlier * stride + row)])
+                total = simd.subtract_product(
+                    total, factor, simd.load(upper, earlier * stride + start)
+                )
+            simd.store(upper, row * stride + start, total)
+        pivot = upper[at(row * stride + row)]
+        if pivot < COLLINEAR_VARIANCE:
+            return 0.0
+        inverse = simd.broadcast(1.0 / pivot)
+        for start in range(row * stride + (row & -LANES), (row + 1) * stride, LANES):
+            simd.store(unit_upper, start, simd.multiply(inverse, simd.load(upper, start)))
+
+    for row in range(size - 1, -1, -1):
+        value = unit_upper[at(row * stride + size)]
+        for later in range(size - 1, row, -1):
+            value -= unit_upper[at(row * stride + later)] * beta[at(later)]
+        beta[at(row)] = value
+    return pivot

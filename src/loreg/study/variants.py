@@ -1,0 +1,25 @@
+"""The estimates that one fitted method contributes to a table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from loreg.inference.edge_tests import variant_estimate
+from loreg.inference.nodewise import NodewiseFit
+
+
+def nodewise_fit(model: Any, variants: Sequence[str], variance: str) -> NodewiseFit | None:
+    """What the variants other than "sparse" are computed from, if there are any."""
+    return None if set(variants) <= {"sparse"} else model._inference(variance)
+
+
+def variant_estimates(
+    model: Any, fit: NodewiseFit | None, variants: Sequence[str], fdr: float
+) -> dict[str, np.ndarray]:
+    return {
+        variant: model.precision_
+        if fit is None or variant == "sparse"
+        else variant_estimate(fit, variant, fdr)
+        for variant in variants
+    }
