@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "data" / "reference"
+
+
+@pytest.fixture(params=["band_n150_p30", "cluster_n70_p80"])
+def reference(request):
+    """One case's matrices by file name: x, loreg_unsymmetrized, clime, ..."""
+    files = (REFERENCE / request.param).glob("*.csv")
+    return SimpleNamespace(**{file.stem: np.loadtxt(file, delimiter=",") for file in files})
+
+
+@pytest.fixture(scope="session")
+def mda133_folder():
+    folder = Path(os.environ.get("LOREG_MDA133", ROOT.parent / "shared" / "mda133"))
+    if not (folder / "PCR_Test_log2_genedata_300.csv").exists():
+        pytest.skip(
+            "the MDA133 data are not distributed with loreg; set LOREG_MDA133 to their folder"
+        )
+    return folder
