@@ -1,0 +1,141 @@
+"""What the estimators that choose a penalty from a grid share."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from loreg.estimators.sample import Sample
+from loreg.estimators.validation import check_choice, is_count
+from loreg.exceptions import warn
+from loreg.inference.matrices import rescale
+from loreg.solvers.stopping import past_minimum
+from loreg.solvers.threads import progress_bar
+
+Estimate = sparse.sparray | np.ndarray
+
+
+def check_path_parameters(alphas: Any, early_stopping: Any) -> None:
+    check_choice("early_stopping", early_stopping, (False, True))
+    if not (is_count(alphas, 2) or _are_penalties(alphas)):
+        raise ValueError(
+            "alphas must be a count of at least 2, or a list of positive, finite penalties such "
+            f"as [0.1]; got {alphas!r}."
+        )
+
+
+def _are_penalties(alphas: Any) -> bool:
+    try:
+        values = np.asarray(alphas)
+    except ValueError:  # ragged
+        return False
+    is_list = values.ndim == 1 and values.size > 0 and values.dtype.kind in "iuf"
+    return is_list and bool((np.isfinite(values) & (values > 0)).all())
+
+
+class Grid(NamedTuple):
+    """Descending penalties. If ``standardized``, they apply to columns scaled to variance 1."""
+
+    alphas: np.ndarray
+    standardized: bool
+
+
+def penalty_grid(alphas: Any, n: int, largest: float) -> Grid:
+    """Values stay in the data's units. A count starts at ``largest``, on the correlation scale.
+
+    No single penalty suits columns in different units, so a count standardizes them.
+    """
+    if not is_count(alphas, 2):
+        return Grid(np.unique(np.asarray(alphas, dtype=float))[::-1].copy(), standardized=False)
+    # The best penalty shrinks with the noise in a correlation, which is about 1 / sqrt(n).
+    noise = n**-0.5
+    largest = max(largest, noise)
+    return Grid(np.geomspace(largest, largest * min(0.01, noise / 5), alphas), standardized=True)
+
+
+def largest_correlation(correlation: np.ndarray) -> float:
+    """The penalty below which the Lasso and the graphical lasso have their first edge."""
+    return max(float(np.abs(row[:at]).max(initial=0)) for at, row in enumerate(correlation))
+
+
+def working_covariance(sample: Sample, grid: Grid) -> np.ndarray:
+    """The covariance with divisor n - 1, in the units of the grid. Do not write to it."""
+    return sample.correlation if grid.standardized else sample.covariance(ddof=1)
+
+
+def in_data_units(precision: Estimate, sample: Sample, grid: Grid) -> sparse.csr_array:
+    """Convert an estimate that was made from ``working_covariance``."""
+    precision = sparse.csr_array(precision)
+    if not grid.standardized:
+        return precision
+    return rescale(precision, math.sqrt(1 - 1 / sample.n) / sample.scale)
+
+
+def gaussian_bic(precision: Estimate, covariance: np.ndarray, n: int) -> float:
+    """``-log det P + tr(P S) + (log n / n) #{i <= j: P_ij != 0}``; infinite unless P > 0."""
+    dense = precision if isinstance(precision, np.ndarray) else precision.toarray()
+    factor, failed = linalg.lapack.dpotrf(dense.T, clean=False)
+    if failed:
+        return math.inf
+    log_determinant = 2 * np.log(factor.diagonal()).sum()
+    parameters = (np.count_nonzero(dense) + len(dense)) / 2
+    return float(np.vdot(dense, covariance) - log_determinant + parameters * math.log(n) / n)
+
+
+class Selection(NamedTuple):
+    """``precision`` is in the units of the grid, and ``bic`` covers the penalties visited."""
+
+    alpha: float
+    precision: Estimate
+    bic: np.ndarray
+
+
+def select_by_bic(
+    path: Iterable[Estimate],
+    grid: Grid,
+    covariance: np.ndarray,
+    n: int,
+    *,
+    early_stopping: bool,
+    label: str | None = None,
+) -> Selection:
+    """Take one symmetric estimate for each penalty from ``path``, until there is no need for more.
+
+    The path may end early, and must not change an estimate after yielding it. On a tie the larger
+    penalty wins.
+    """
+    criteria: list[float] = []
+    best: tuple[float, Estimate] | None = None
+    with progress_bar(len(grid.alphas), label) as bar:
+        for alpha, estimate in zip(grid.alphas, path, strict=False):
+            bic = gaussian_bic(estimate, covariance, n)
+            # A lone penalty is the user's choice, whatever its BIC.
+            if bic < min(criteria, default=math.inf) or len(grid.alphas) == 1:
+                best = float(alpha), estimate
+            criteria.append(bic)
+            bar.update()
+            if early_stopping and past_minimum(grid.alphas, np.array(criteria)):
+                break
+    if best is None:
+        raise ValueError(
+            "No penalty in alphas gives a positive definite estimate, so BIC cannot choose one. "
+            "Pass other penalties, or a count such as alphas=20 for a grid scaled to the data."
+        )
+    if is_smallest(best[0], grid):
+        warn_smallest_penalty("BIC", grid)
+    return Selection(*best, np.array(criteria))
+
+
+def is_smallest(chosen: Any, grid: Grid) -> Any:
+    """Whether a choice, or each of an array, is at the dense end of a grid that offered others."""
+    return (chosen == grid.alphas[-1]) & (len(grid.alphas) > 1)
+
+
+def warn_smallest_penalty(chooser: str, grid: Grid) -> None:
+    remedy = "Standardize the columns and pass" if grid.standardized else "Pass"
+    warn(
+        f"{chooser} chose the smallest penalty of the grid ({grid.alphas[-1]:.3g}), so a smaller "
+        f"one may be better. {remedy} smaller values in alphas to find out."
+    )
