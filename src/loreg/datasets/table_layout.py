@@ -1,0 +1,213 @@
+"""Finding a table's header, data rows and row names among a file's cells."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from loreg.datasets.grid import BLANK, MISSING, NUMBER, WHOLE, Grid, option
+from loreg.exceptions import listing
+
+# What pandas, R and readr call a row-number column after reading it back.
+ROW_NUMBER_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__")
+IDENTIFIER_NAME = re.compile(
+    r"(?i:(.*[\W_])?id|(sample|subject|patient|gene|row)[\W_]?(id|name|names|no|number)?"
+    r"|index|level_0|date)|.*[a-z]I[Dd]"
+)
+# A measurement with a unit or qualifier, such as 1.5 kg, <0.1, $3 or 12%.
+QUANTITY = re.compile(r"[^\w]*\d*[.,]\d+\D*|[<>$€£]\s*[\d.,]+|-?[\d.,]+\s*[%€]")
+# So many distinct or ordered values are unlikely to be measurements by chance.
+CONVINCING_RUN = 8
+
+
+@dataclass
+class Layout:
+    """Positions in a grid. ``names`` has an entry for each of the grid's columns."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    names: list[str] | None
+
+
+def find_layout(grid: Grid, header: bool | None, skip_rows: int) -> Layout:
+    rows = _table_rows(grid, skip_rows)
+    first, kinds = rows[0], grid.kinds
+    width = _check_lengths(grid, rows[1:])
+    columns = np.flatnonzero((kinds[rows] & BLANK == 0).any(axis=0))
+    # R's write.table gives the row names no header cell.
+    short = grid.delimiter is not None and grid.lengths[first] == width - 1
+    if not short:
+        _check_lengths(grid, rows, reference=rows[1:])
+    if header is None:
+        header = bool(short) or _is_header(grid, rows, columns)
+    if not header:
+        _check_lengths(grid, rows)
+        grid.notes.append("no header row")
+        return Layout(rows, columns, None)
+    names = [""] * int(short) + grid.row(first)
+    names[0] = names[0].removeprefix("# ")  # as numpy.savetxt writes a header
+    return Layout(rows[1:], columns, names + [""] * (kinds.shape[1] - len(names)))
+
+
+def _table_rows(grid: Grid, skip_rows: int) -> np.ndarray:
+    """Leave out blank rows, titles, comments and footnotes."""
+    filled = (grid.kinds & BLANK == 0).sum(axis=1)
+    numbers = (grid.kinds & NUMBER > 0).sum(axis=1)
+    texts = (grid.kinds == 0).sum(axis=1)
+    if skip_rows:
+        grid.notes.append(f"left out the first {skip_rows} line(s)")
+    rows = np.flatnonzero((filled > 0) & (grid.lines > skip_rows))
+    if len(rows) < 2:
+        raise ValueError(f"There are {len(rows)} row(s), which is too few for a table of data.")
+    if blank := rows[-1] - rows[0] + 1 - len(rows):
+        grid.notes.append(f"left out {blank} blank row(s)")
+    data = rows[2 * numbers[rows] >= numbers[rows].max()]
+    usual_length, usual_filled = _commonest(grid.lengths[data]), np.median(filled[data])
+
+    def is_note(row: int) -> bool:
+        return bool(texts[row] == filled[row] == 1 < usual_filled)
+
+    def is_comment(row: int) -> bool:
+        return not texts[row] < numbers[row] and grid.row(row)[0].startswith("#")
+
+    # A title may hold delimiters, so it is whatever is less complete than the header below it.
+    above = rows[rows < data[0]]
+    complete = [row for row in rows[: len(above) + 1] if filled[row] >= usual_filled - 1]
+    start = next(
+        (
+            row
+            for row in complete
+            if not is_note(row)
+            and not (row in above[:-1] and (is_comment(row) or filled[row] < filled[above[-1]]))
+        ),
+        data[0],
+    )
+    if start == data[0] and len(above) and not (is_note(above[-1]) or is_comment(above[-1])):
+        start = above[-1]  # a header that does not fit the data is an error, and not a title
+    start = min([start, *above[(texts[above] <= 1) & (numbers[above] > texts[above])]])
+    stop = next((row for row in rows[::-1] if not is_note(row)), rows[-1])
+    odd = rows[(rows > start) & (grid.lengths[rows] != usual_length)]
+    notes = sorted({*rows[(rows < start) | (rows > stop)], *filter(is_comment, odd)})
+    if notes:
+        grid.notes.append(f"left out the title or note on line(s) {listing(grid.lines[notes])}")
+    rows = np.setdiff1d(rows, notes)
+    if len(rows) < 2:
+        raise ValueError("There are no rows of data below the title.")
+    return rows
+
+
+def _commonest(counts: np.ndarray) -> int:
+    return int(np.bincount(counts).argmax())
+
+
+def _check_lengths(grid: Grid, rows: np.ndarray, reference: np.ndarray | None = None) -> int:
+    """Return the width without trailing blanks. A sheet's rows just stop at their last cell."""
+    reference = rows if reference is None else reference
+    is_filled = grid.kinds & BLANK == 0
+    ends = is_filled.shape[1] - is_filled[:, ::-1].argmax(axis=1)
+    usual = _commonest(grid.lengths[reference])
+    width = min(usual, int(ends[reference].max()))
+    wrong = rows[(grid.lengths[rows] < width) | (ends[rows] > usual)]
+    if grid.delimiter is not None and len(wrong):
+        raise ValueError(
+            f"Line {grid.lines[wrong[0]]} has {grid.lengths[wrong[0]]} cell(s) where most have "
+            f"{usual}. Correct that line, or if it is a title, use "
+            f"{option('skip_rows', int(grid.lines[wrong[0]]))}."
+        )
+    return width
+
+
+def is_whole(kinds: np.ndarray) -> np.ndarray:
+    return kinds & WHOLE == WHOLE
+
+
+def _is_header(grid: Grid, rows: np.ndarray, columns: np.ndarray) -> bool:
+    below = grid.kinds[np.ix_(rows[1:], columns)]
+    numeric = (below & NUMBER > 0).sum(axis=0) > (below == 0).sum(axis=0)
+    top = grid.kinds[rows[0], columns]
+    texts, numbers = (top[numeric] == 0).sum(), (top[numeric] & NUMBER > 0).sum()
+    if texts > numbers or not numeric.any():
+        return True
+    first_row = grid.row(rows[0])
+    cells = [first_row[column] for column in columns[numeric & (top & NUMBER > 0)]]
+    all_whole = is_whole(top[top & NUMBER > 0]).all()
+    fractions_below = (~is_whole(below) & (below & NUMBER > 0))[:, numeric].mean() > 0.5
+    if top[0] & BLANK and (not numeric[0] or is_whole(below[:, 0]).all()):
+        if not numeric[0] or _counts_up(grid.column(columns[0], rows[1:])):
+            return True
+    elif _counts_up(cells) and (fractions_below or len(cells) >= CONVINCING_RUN):
+        return True
+    steps = np.diff([float(cell.replace(",", ".")) for cell in cells if _plain(cell)])
+    ordered = len(steps) >= CONVINCING_RUN and ((steps > 0).all() or (steps < 0).all())
+    named_corner = top[0] == 0 and IDENTIFIER_NAME.fullmatch(first_row[columns[0]])
+    if texts or ordered or named_corner or _counts_up(cells) or (all_whole and fractions_below):
+        raise ValueError(
+            f"Line {grid.lines[rows[0]]} ({listing(first_row, 4)}) could be names or "
+            f"data. Say which, with {option('header', True)} or {option('header', False)}."
+        )
+    return False
+
+
+def _plain(cell: str) -> bool:
+    return bool(re.fullmatch(r"-?\d+([.,]\d+)?", cell))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(
+        all(cell == str(count) for count, cell in enumerate(cells, first)) for first in (0, 1)
+    )
+
+
+def take_row_names(
+    grid: Grid, layout: Layout, row_names: bool | None, transpose: bool
+) -> list[str] | None:
+    """Remove leading columns of row numbers and names from the layout, and return the names."""
+    if row_names is False:
+        return None
+    labels = None
+    while len(layout.columns):
+        column = layout.columns[0]
+        name = None if layout.names is None else layout.names[column]
+        cells = grid.column(column, layout.rows)
+        title = f"column {name!r}" if name else f"column {column + 1}"
+        if _counts_up(cells) and (len(cells) > 4 or name == ""):
+            grid.notes.append(f"left out the row numbers in {title}")
+            labels = labels or (cells if transpose else None)
+        elif row_names or _holds_names(grid, layout, name, cells, is_first=labels is None):
+            grid.notes.append(f"{'variable' if transpose else 'sample'} names from {title}")
+            layout.columns = layout.columns[1:]
+            # Row numbers of a filtered frame are out of sequence, and real names may follow.
+            if row_names or not is_whole(grid.kinds[layout.rows, column]).all():
+                return cells
+            labels = cells
+            continue
+        else:
+            break
+        layout.columns, row_names = layout.columns[1:], None
+    return labels
+
+
+def _holds_names(
+    grid: Grid, layout: Layout, name: str | None, cells: list[str], is_first: bool
+) -> bool:
+    kinds = grid.kinds[layout.rows, layout.columns[0]]
+    if ((kinds & NUMBER > 0) & ~is_whole(kinds)).any() or any(map(QUANTITY.fullmatch, cells)):
+        return False
+    unnamed = name is not None and ROW_NUMBER_NAME.fullmatch(name)
+    if unnamed or (name and IDENTIFIER_NAME.fullmatch(name)):
+        return True
+    distinct = len(set(cells))
+    if (kinds == 0).mean() > 0.5:
+        return distinct > len(cells) / 2  # a few repeated words are a categorical variable
+    if not is_first or (kinds & MISSING).any() or not all(map(str.isdecimal, cells)):
+        return False
+    rest = grid.kinds[np.ix_(layout.rows, layout.columns[1:])]
+    stands_out = rest.size and not is_whole(rest).all(axis=0).any()
+    ascending = sorted(cells, key=int) == cells
+    if distinct == len(cells) >= CONVINCING_RUN and (ascending or stands_out):
+        raise ValueError(
+            f"Column {name or int(layout.columns[0]) + 1!r} ({listing(cells, 3)}) could be "
+            f"identifiers or a variable. Say which: {option('row_names', True)} for identifiers, "
+            f"or {option('row_names', False)}."
+        )
+    return False
