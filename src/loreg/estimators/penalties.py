@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
+from sklearn.exceptions import ConvergenceWarning
 
 from loreg.estimators.sample import Sample
 from loreg.estimators.validation import check_choice, is_count
@@ -138,4 +139,12 @@ def warn_smallest_penalty(chooser: str, grid: Grid) -> None:
     warn(
         f"{chooser} chose the smallest penalty of the grid ({grid.alphas[-1]:.3g}), so a smaller "
         f"one may be better. {remedy} smaller values in alphas to find out."
+    )
+
+
+def warn_not_converged(failure: str) -> None:
+    warn(
+        f"{failure}, so that fit is inexact and smaller penalties were skipped. Pass larger "
+        "values in alphas, or remove nearly collinear columns.",
+        ConvergenceWarning,
     )

@@ -1,0 +1,88 @@
+"""The graphical lasso."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from loreg.estimators import penalties
+from loreg.estimators.base import PrecisionEstimator
+from loreg.estimators.sample import Sample
+from loreg.solvers.glasso import glasso_path
+
+
+class GLasso(PrecisionEstimator):
+    """Sparse precision matrix by L1-penalized likelihood, with the penalty chosen by BIC.
+
+    The estimate P minimizes ``-log det P + tr(P S) + alpha sum |P_ij|``, where S is the centred
+    covariance with divisor n - 1. The sum includes the diagonal, as in R's glasso and unlike in
+    scikit-learn. BIC is ``-log det P + tr(P S) + (log n / n) #{i <= j: P_ij != 0}``.
+
+    Parameters
+    ----------
+    alphas : int or list of float
+        The penalties, in the units of S. A count gives a grid that suits the data, and applies it
+        to the correlation matrix, so that the graph does not depend on the columns' units.
+    early_stopping : bool
+        Skip the smaller penalties once BIC is clearly past its minimum.
+    verbose : bool
+        Show a progress bar during long fits.
+
+    Attributes
+    ----------
+    sparse_precision_ : scipy.sparse.csr_array
+    precision_, partial_correlation_ : ndarray
+    positive_definite_ : bool
+    location_ : ndarray
+    alpha_ : float
+        The chosen penalty.
+    alphas_ : ndarray
+        The grid, descending.
+    bic_ : ndarray
+        BIC at the penalties that were visited, which are the first of ``alphas_``.
+
+    References
+    ----------
+    Friedman, Hastie and Tibshirani (2008). Sparse inverse covariance estimation with the
+    graphical lasso.
+    """
+
+    _bytes_per_entry = 80.0
+
+    def __init__(
+        self,
+        *,
+        alphas: int | Sequence[float] | np.ndarray = 20,
+        early_stopping: bool = True,
+        verbose: bool = False,
+    ) -> None:
+        self.alphas = alphas
+        self.early_stopping = early_stopping
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        penalties.check_path_parameters(self.alphas, self.early_stopping)
+
+    def _estimate(self, sample: Sample) -> sparse.sparray:
+        largest = penalties.largest_correlation(sample.correlation)
+        grid = penalties.penalty_grid(self.alphas, sample.n, largest)
+        covariance = penalties.working_covariance(sample, grid)
+        chosen = penalties.select_by_bic(
+            _until_failure(covariance, grid.alphas),
+            grid,
+            covariance,
+            sample.n,
+            early_stopping=self.early_stopping,
+            label=self._progress_label,
+        )
+        self.alphas_, self.alpha_, self.bic_ = grid.alphas, chosen.alpha, chosen.bic
+        return penalties.in_data_units(chosen.precision, sample, grid)
+
+
+def _until_failure(covariance: np.ndarray, alphas: np.ndarray) -> Iterator[np.ndarray]:
+    for alpha, (precision, converged) in zip(alphas, glasso_path(covariance, alphas), strict=True):
+        if not converged:
+            penalties.warn_not_converged(f"GLasso did not converge at penalty {alpha:.3g}")
+        yield precision
+        if not converged:
+            return

@@ -1,0 +1,169 @@
+"""Nodewise Lasso."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from loreg.estimators import glmnet, penalties
+from loreg.estimators.nodewise import NodewiseEstimator, Regressions
+from loreg.estimators.sample import Sample, standardize
+from loreg.estimators.validation import check_choice
+from loreg.exceptions import listing
+from loreg.solvers import lasso_path
+from loreg.solvers.criteria import hbic_penalty
+from loreg.solvers.lasso_path import Design, NodeFit
+from loreg.solvers.threads import map_chunks
+
+SOLVERS = ("native", "glmnet")
+NODES_PER_CHUNK = 4
+
+
+class _SparseFit(NamedTuple):
+    step: int
+    predictors: np.ndarray
+    beta: np.ndarray
+    residual_variance: float
+    converged: bool
+
+
+class NodewiseLasso(NodewiseEstimator):
+    """Sparse precision matrix from a Lasso regression of each variable on the rest.
+
+    As in glmnet, each regression has an intercept and penalizes the coefficients of standardized
+    predictors. Each node's penalty minimizes ``n log(RSS / n) + T log(p - 1) log(log n)``, where T
+    counts its neighbours. With coefficients ``a``, the node's column is ``(1, -a) / sigma^2`` and
+    ``sigma^2 = RSS / n + l1_weight * alpha * |a|_1``. Of entries (i, j) and (j, i), the smaller in
+    magnitude is kept.
+
+    Parameters
+    ----------
+    alphas : int or list of float
+        The penalties, in the data's units. A count gives a grid that suits the data, and applies
+        it to standardized columns, so that the graph does not depend on the columns' units.
+    assume_centered : bool
+        Take the mean to be zero: RSS is then that of ``x_j - X a``, without the fitted intercept.
+    solver : {"native", "glmnet"}
+        Both give the same estimate. "glmnet" is slower and needs python-glmnet.
+    l1_weight : float
+        0.5 reproduces the tables of the Nodewise Loreg paper, and 1 is the formula in its text.
+    early_stopping : bool
+        Skip a node's smaller penalties once its criterion is clearly past its minimum.
+    n_jobs : int or None
+        Threads; -1 uses every core. The result does not depend on it.
+    verbose : bool
+        Show a progress bar during long fits.
+
+    Attributes
+    ----------
+    sparse_precision_ : scipy.sparse.csr_array
+    precision_, partial_correlation_, unsymmetrized_precision_ : ndarray
+    positive_definite_ : bool
+    location_ : ndarray
+    alpha_ : ndarray
+        Each node's chosen penalty.
+    alphas_ : ndarray
+        The grid, descending.
+
+    References
+    ----------
+    Meinshausen and Buhlmann (2006). High-dimensional graphs and variable selection with the Lasso.
+    """
+
+    _bytes_per_entry = 24.0
+
+    def __init__(
+        self,
+        *,
+        alphas: int | Sequence[float] | np.ndarray = 20,
+        assume_centered: bool = False,
+        solver: str = "native",
+        l1_weight: float = 0.5,
+        early_stopping: bool = True,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.alphas = alphas
+        self.assume_centered = assume_centered
+        self.solver = solver
+        self.l1_weight = l1_weight
+        self.early_stopping = early_stopping
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        penalties.check_path_parameters(self.alphas, self.early_stopping)
+        check_choice("solver", self.solver, SOLVERS)
+        if self.solver == "glmnet":
+            glmnet.import_elastic_net()
+        weight = self.l1_weight
+        if isinstance(weight, bool) or not (isinstance(weight, Real) and 0 <= weight < math.inf):
+            raise ValueError(
+                f"l1_weight must be a non-negative number, such as 0.5 or 1; got {weight!r}."
+            )
+
+    def _regress(self, sample: Sample, nodes: np.ndarray) -> Regressions:
+        centred, means = sample, np.zeros(sample.p)
+        if self.assume_centered:  # the intercept is fitted all the same
+            values = sample.standardized * sample.scale
+            centred = standardize(values, sample.names, assume_centered=False)
+            means = centred.location / centred.scale
+        design = Design(centred.correlation, means, sample.n, hbic_penalty(sample.n, sample.p))
+        largest = penalties.largest_correlation(design.correlation)
+        grid = penalties.penalty_grid(self.alphas, sample.n, largest)
+        # The columns' standard deviations, in the data's units and in those of the grid.
+        deviations = centred.scale
+        units = np.ones(sample.p) if grid.standardized else deviations
+
+        fits = self._fit_nodes(centred, design, nodes, lambda node: grid.alphas / units[node])
+        self.alphas_, self.alpha_ = grid.alphas, grid.alphas[[fit.step for fit in fits]]
+        if (failed := nodes[[not fit.converged for fit in fits]]).size:
+            penalties.warn_not_converged(f"The Lasso did not converge for {_named(sample, failed)}")
+        if (densest := nodes[penalties.is_smallest(self.alpha_, grid)]).size:
+            penalties.warn_smallest_penalty(f"For {_named(sample, densest)}, HBIC", grid)
+
+        owners = np.repeat(np.arange(len(nodes)), [len(fit.beta) for fit in fits])
+        predictors, responses = np.concatenate([fit.predictors for fit in fits]), nodes[owners]
+        beta = np.concatenate([fit.beta for fit in fits])
+        norms = np.bincount(owners, np.abs(beta) / units[predictors], len(nodes))
+        variances = np.array([fit.residual_variance for fit in fits])
+        variances += self.l1_weight * self.alpha_ * norms / units[nodes]
+        return Regressions(
+            predictors,
+            responses,
+            beta * deviations[responses] / deviations[predictors],
+            variances * deviations[nodes] ** 2,
+        )
+
+    def _fit_nodes(
+        self,
+        centred: Sample,
+        design: Design,
+        nodes: np.ndarray,
+        alphas_of: Callable[[int], np.ndarray],
+    ) -> list[_SparseFit]:
+        fit_node: Callable[..., NodeFit] = lasso_path.fit_node
+        if self.solver == "glmnet":
+            fit_node = partial(glmnet.fit_node, centred.standardized)
+
+        def fit(node: int) -> _SparseFit:
+            step, beta, *rest = fit_node(design, node, alphas_of(node), bool(self.early_stopping))
+            predictors = np.flatnonzero(beta)
+            return _SparseFit(step, predictors, beta[predictors], *rest)
+
+        chunks = map_chunks(
+            lambda start, stop: [fit(node) for node in nodes[start:stop].tolist()],
+            len(nodes),
+            chunk=NODES_PER_CHUNK,
+            threads=self._threads,
+            label=self._progress_label,
+        )
+        return list(chain.from_iterable(chunks))
+
+
+def _named(sample: Sample, nodes: np.ndarray) -> str:
+    return f"{len(nodes)} node(s) ({listing(sample.names[nodes])})"
