@@ -17,6 +17,7 @@ from loreg.exceptions import listing
 from loreg.inference.entries import Entries
 from loreg.inference.nodewise import NodewiseFit
 from loreg.inference.variances import VARIANCE_ESTIMATORS
+from loreg.solvers.threads import single_threaded_blas
 
 ALL_PAIRS_BYTES_PER_ENTRY = 100.0
 
@@ -45,6 +46,11 @@ class NodewiseEstimator(PrecisionEstimator):
         where = np.concatenate([nodes, fits.predictors]), np.concatenate([nodes, fits.responses])
         columns = sparse.csc_array((values, where), shape=(sample.p, sample.p))
         return NodewiseFit(sample.standardized, sample.scale, columns)
+
+    def _fit_some_columns(self, X: Any, nodes: np.ndarray, variance: str) -> NodewiseFit:
+        """The same columns as ``fit`` gives for ``nodes``, without the cost of the others."""
+        with single_threaded_blas():
+            return replace(self._fit_columns(self._prepare(X), nodes), variance=variance)
 
     def _estimate(self, sample: Sample) -> sparse.sparray:
         self._columns = self._fit_columns(sample, np.arange(sample.p))

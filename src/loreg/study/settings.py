@@ -1,7 +1,9 @@
 """A cell of the simulation grid, and the data that belong to it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -37,3 +39,38 @@ class Setting:
     def sample(self, replicate: int) -> np.ndarray:
         rng = named_rng("sample", self.seed, *self.labels.values(), replicate)
         return DISTRIBUTIONS[self.distribution].sample(self.truth, self.n, rng)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One job's share of the study."""
+
+    setting: Setting
+    method: str
+    replicates: range
+    # Keyword arguments for the function that runs the batch.
+    options: dict[str, Any]
+
+    @classmethod
+    def of_job(
+        cls, wildcards: Any, parameters: Mapping[str, Any], edge_files: Sequence[str]
+    ) -> Self:
+        options = dict(parameters)
+        size = int(wildcards.n), int(wildcards.p)
+        setting = Setting(
+            wildcards.distribution, wildcards.graph, *size, options.pop("seed"), *edge_files
+        )
+        replicates = range(int(wildcards.first), int(wildcards.last) + 1)
+        return cls(setting, wildcards.method, replicates, options)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What its result files record."""
+        return {
+            **self.setting.labels,
+            "seed": self.setting.seed,
+            "method": self.method,
+            "first": self.replicates[0],
+            "last": self.replicates[-1],
+            **self.options,
+        }

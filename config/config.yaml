@@ -1,0 +1,27 @@
+# The paper's whole grid with few replicates, and the default of every key. See README.md here.
+name: quick
+seed: 2024
+
+graphs: [band, random, hub, cluster]
+distributions: [gaussian, subgaussian]
+sizes: [[200, 200], [400, 200], [200, 400], [400, 400]]  # [n, p]
+methods: [loreg, lasso, clime, glasso, joint]
+replicates: 3
+batch_size: 100
+
+fdr: 0.05
+confidence: 0.95
+tuning:
+  max_size: 20
+  alphas: {largest: 2, smallest: 0.02, count: 20}
+  early_stopping: true
+  lasso_solver: native
+  lasso_l1_weight: 0.5
+
+histograms:
+  replicates: 20
+  batch_size: 400
+  extra_n: []
+
+case_study:
+  data: breast_cancer

@@ -1,0 +1,10 @@
+# The whole paper. Keys that are not here come from config.yaml.
+name: paper
+replicates: 100
+
+histograms:
+  replicates: 400
+  extra_n: [800]
+
+case_study:
+  data: mda133

@@ -1,0 +1,4 @@
+# Snakemake applies these to every run.
+keep-going: true  # one failed job, such as a download, does not stop the others
+rerun-incomplete: true
+scheduler: greedy  # the default solves an integer program between jobs

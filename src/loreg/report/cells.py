@@ -1,0 +1,64 @@
+"""A tidy table's rows as "mean (sd)" texts, with the best in bold."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from loreg.report.grid import Text
+from loreg.report.labels import NOT_IN_PAPER
+from loreg.study.methods import METHODS
+
+MISSING = "n/a"
+LARGER_IS_BETTER = ("precision", "sensitivity", "specificity", "mcc")
+
+
+def with_texts(
+    table: pd.DataFrame,
+    contest: Sequence[str],
+    *,
+    replicates: int | None,
+    targets: pd.Series | float = 0.0,
+) -> pd.DataFrame:
+    """Add a ``text`` column. Within each ``contest`` and metric, the paper's best are bold.
+
+    The best is the nearest to its target, as printed. A mean over fewer than ``replicates``
+    values says so.
+    """
+    targets = pd.Series(targets, index=table.index).mask(table["metric"].isin(LARGER_IS_BETTER), 1)
+    in_paper = table["method"].map(lambda method: METHODS[method].in_paper).astype(bool)
+    distance = (table["mean"].round(3) - targets.round(3)).abs().round(6).where(in_paper)
+    rivals = distance.groupby([table[key] for key in (*contest, "metric")], dropna=False)
+    best = (distance == rivals.transform("min")) & (rivals.transform("count") > 1)
+    columns = [table[name] for name in ("mean", "sd", "count", "failed")]
+    return table.assign(
+        text=[
+            Text(mean_sd(mean, sd) + _shortfall(count, failed, replicates), bold)
+            for mean, sd, count, failed, bold in zip(*columns, best, strict=True)
+        ]
+    )
+
+
+def mean_sd(mean: float, sd: float) -> str:
+    if np.isnan(mean):
+        return MISSING
+    return f"{mean:.3f} ({MISSING if np.isnan(sd) else format(sd, '.3f')})"
+
+
+def _shortfall(count: int, failed: int, replicates: int | None) -> str:
+    undefined = 0 if replicates is None else replicates - failed - count
+    parts = [f"{k} {word}" for k, word in ((failed, "failed"), (undefined, "undefined")) if k > 0]
+    return f" [{', '.join(parts)}]" if parts else ""
+
+
+def cell_notes(table: pd.DataFrame) -> list[str]:
+    """Explain the marks in a table from ``with_texts``."""
+    notes = []
+    if any("[" in text.plain for text in table["text"]):
+        notes.append(
+            "Brackets count the replicates left out of a mean, because the method failed or the "
+            "metric was undefined."
+        )
+    if not all(METHODS[method].in_paper for method in table["method"]):
+        notes.append(NOT_IN_PAPER)
+    return notes

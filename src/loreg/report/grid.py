@@ -1,0 +1,129 @@
+"""A laid-out table, and its Markdown, LaTeX and HTML forms. Text is always escaped."""
+
+import html
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from loreg.files import PathLike, write_text
+
+LATEX_HEADER = "% Needs \\usepackage{booktabs,graphicx}.\n"
+_LATEX_WORDS = {
+    "\\": "textbackslash",
+    "~": "textasciitilde",
+    "^": "textasciicircum",
+    "<": "textless",
+    ">": "textgreater",
+    "|": "textbar",
+}
+
+
+@dataclass(frozen=True)
+class Text:
+    """``latex`` is trusted markup that stands for ``plain`` in LaTeX."""
+
+    plain: str
+    bold: bool = False
+    latex: str | None = None
+
+    def as_latex(self) -> str:
+        text = self.latex or re.sub(r"[\\~^<>|&%$#_{}\[\]]|(?<![\w.])-(?=\d)", _escape, self.plain)
+        return rf"\textbf{{{text}}}" if self.bold else text
+
+    def as_markdown(self) -> str:
+        text = re.sub(r"([\\`*_\[\]|<>&$~])", r"\\\1", " ".join(self.plain.splitlines()))
+        return f"**{text}**" if self.bold else text
+
+    def as_html(self) -> str:
+        text = html.escape(self.plain)
+        return f"<b>{text}</b>" if self.bold else text
+
+
+def _escape(match: re.Match[str]) -> str:
+    character = match[0]
+    if character in _LATEX_WORDS:
+        return rf"\{_LATEX_WORDS[character]}{{}}"
+    # A bracket at the start of a row would be read as an argument of the line break before it.
+    return {"-": "$-$", "[": "{[}", "]": "{]}"}.get(character, "\\" + character)
+
+
+# Several texts in a cell stand side by side, with slashes between them.
+Cell = str | Text | Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """``groups`` of rows have rules between them. The first ``label_columns`` align left."""
+
+    title: str
+    header: Sequence[Cell]
+    groups: Sequence[Sequence[Sequence[Cell]]]
+    label_columns: int = 1
+    notes: Sequence[str] = ()
+    subheader: Sequence[Cell] = ()
+
+    @property
+    def _header_rows(self) -> list[Sequence[Cell]]:
+        return [self.header, self.subheader] if self.subheader else [self.header]
+
+    def _alignments(self, left: str, centre: str) -> list[str]:
+        return [left] * self.label_columns + [centre] * (len(self.header) - self.label_columns)
+
+    def as_markdown(self) -> str:
+        def line(cells: Sequence[str]) -> str:
+            return f"| {' | '.join(cells)} |"
+
+        body = [*self._header_rows[1:], *(row for group in self.groups for row in group)]
+        table = [
+            line(_render(self.header, Text.as_markdown)),
+            line(self._alignments(":--", ":-:")),
+            *(line(_render(row, Text.as_markdown)) for row in body),
+        ]
+        title, *notes = _render([self.title, *self.notes], Text.as_markdown)
+        return "\n\n".join([f"### {title}", "\n".join(table), *notes]) + "\n"
+
+    def as_latex(self) -> str:
+        body = "\\midrule\n".join(
+            "".join(" & ".join(_render(row, Text.as_latex)) + " \\\\\n" for row in rows)
+            for rows in (self._header_rows, *self.groups)
+        )
+        title, *notes = _render([self.title, *self.notes], Text.as_latex)
+        return (
+            f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{title}}}\n\\smallskip\n"
+            "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
+            f"\\begin{{tabular}}{{{''.join(self._alignments('l', 'c'))}}}\n"
+            f"\\toprule\n{body}\\bottomrule\n\\end{{tabular}}}}\\par\\smallskip\n"
+            f"\\parbox{{\\linewidth}}{{\\footnotesize {' '.join(notes)}}}\n\\end{{table}}\n"
+        )
+
+    def as_html(self) -> str:
+        def lines(rows: Sequence[Sequence[Cell]], tag: str) -> str:
+            starts = self._alignments(f'<{tag} class="label">', f"<{tag}>")
+            return "".join(
+                "<tr>"
+                + "".join(
+                    f"{start}{cell}</{tag}>"
+                    for start, cell in zip(starts, _render(row, Text.as_html), strict=True)
+                )
+                + "</tr>\n"
+                for row in rows
+            )
+
+        title, *notes = _render([self.title, *self.notes], Text.as_html)
+        body = "".join(f"<tbody>{lines(rows, 'td')}</tbody>" for rows in self.groups)
+        return (
+            f'<div class="grid"><table><caption>{title}</caption>'
+            f"<thead>{lines(self._header_rows, 'th')}</thead>{body}</table></div>"
+            f'<p class="note">{" ".join(notes)}</p>'
+        )
+
+
+def _render(row: Sequence[Cell], form: Callable[[Text], str]) -> list[str]:
+    cells = [Text(cell) if isinstance(cell, str) else cell for cell in row]
+    return [form(cell) if isinstance(cell, Text) else " / ".join(map(form, cell)) for cell in cells]
+
+
+def write_grids(grids: Sequence[Grid], markdown: PathLike, latex: PathLike) -> None:
+    write_text(markdown, "\n".join(grid.as_markdown() for grid in grids) or "No results.\n")
+    # LaTeX holds back only so many floats.
+    write_text(latex, LATEX_HEADER + "\\clearpage\n".join(grid.as_latex() for grid in grids))

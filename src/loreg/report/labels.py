@@ -1,0 +1,79 @@
+"""Readable names for the labels in result files."""
+
+from loreg.datasets.sampling import DISTRIBUTIONS
+from loreg.report.grid import Text
+from loreg.study.methods import METHODS
+
+NOT_IN_PAPER = "* Not from the paper, and left out of the choice of the best."
+
+_S, _US, _T = r"\hat\Omega^{\mathrm{S}}", r"\hat\Omega^{\mathrm{US}}", r"\hat T"
+
+
+def _tested(estimate: str, score: str, support: str) -> str:
+    return rf"\mathcal{{T}}({estimate} \mid Z_0({score}), S_L({support}))"
+
+
+# In words, and in the paper's notation.
+VARIANTS = {
+    "unsymmetrized": ("unsymmetrized", _US),
+    "sparse": ("sparse", _S),
+    "sparse_tested": ("sparse, tested", _tested(_S, _US, _S)),
+    "sparse_tested_by_desparsified": ("sparse, tested by desparsified", _tested(_S, _T, _S)),
+    "desparsified_on_support": ("desparsified, tested on support", _tested(_T, _T, _S)),
+    "desparsified_tested": ("desparsified, tested", _tested(_T, _T, _T)),
+    "desparsified": ("desparsified", _T),
+}
+METRICS = {
+    "l1": "L1 norm",
+    "spectral": "Spectral norm",
+    "frobenius": "Frobenius norm",
+    "max": "Max norm",
+    "precision": "Precision",
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "mcc": "MCC",
+    "edges": "Edges",
+    "true_length": "True length",
+    "avg_length": "Average length",
+    "coverage": "Coverage",
+    "abs_avg_z": "Absolute mean Z",
+    "sd_z": "SD of Z",
+    "seconds": "Seconds",
+}
+TABLES = {
+    "norm_loss": "Matrix norm losses",
+    "support_recovery": "Support recovery",
+    "normality": "Asymptotic normality",
+    "runtime": "Runtime",
+    "classification": "Classification",
+}
+ENTRY_SETS = {
+    "always_selected": "the entries that Loreg always selects",
+    "support": "the true support",
+    "complement": "the true zeros",
+}
+
+
+def method_label(method: str) -> str:
+    return METHODS[method].label + ("" if METHODS[method].in_paper else "*")
+
+
+def estimator_label(method: str, variant: str) -> Text:
+    name = Text(method_label(method))
+    if len(METHODS[method].variants) == 1:
+        return name
+    words, notation = VARIANTS[variant]
+    return Text(f"{name.plain}: {words}", latex=f"{name.as_latex()}: ${notation}$")
+
+
+def estimator_order(estimator: tuple[str, str]) -> tuple[int, int]:
+    """Sort key that gives (method, variant) pairs the paper's order."""
+    return list(METHODS).index(estimator[0]), list(VARIANTS).index(estimator[1])
+
+
+def graph_label(graph: str) -> str:
+    return graph.replace("_", "-")
+
+
+def distribution_label(distribution: str) -> str:
+    return DISTRIBUTIONS[distribution].label

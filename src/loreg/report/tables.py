@@ -1,0 +1,134 @@
+"""The simulation's tables in the paper's layout: mean (sd), with n side by side."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import pandas as pd
+
+from loreg.files import PathLike, atomic_output
+from loreg.report import labels
+from loreg.report.cells import MISSING, cell_notes, with_texts
+from loreg.report.grid import Cell, Grid, Text, write_grids
+from loreg.study.settings import SETTING_COLUMNS
+
+
+def write_forms(
+    table: pd.DataFrame, grids: Sequence[Grid], csv: PathLike, md: PathLike, tex: PathLike
+) -> None:
+    with atomic_output(csv) as partial:
+        table.to_csv(partial, index=False)
+    write_grids(grids, md, tex)
+
+
+def simulation_grids(name: str, table: pd.DataFrame) -> list[Grid]:
+    """``table`` comes from ``read_results``."""
+    if table.empty:
+        return []
+    layout = {"normality": _normality_grids, "runtime": _runtime_grids}.get(name, _replicate_grids)
+    return list(layout(labels.TABLES[name], table))
+
+
+def _replicate_grids(title: str, table: pd.DataFrame) -> Iterator[Grid]:
+    replicates = table.attrs["parameters"]["replicates"]
+    table = with_texts(table, SETTING_COLUMNS, replicates=replicates)
+    for (distribution, graph), part in table.groupby(["distribution", "graph"], sort=False):
+        yield _grid(
+            f"{title}: {labels.graph_label(graph)} graph, "
+            f"{labels.distribution_label(distribution)} data",
+            part,
+            blocks=["p"],
+            columns=["metric"],
+            notes=[f"Mean (sd) over {replicates} replicates; the best is in bold."],
+        )
+
+
+def _normality_grids(title: str, table: pd.DataFrame) -> Iterator[Grid]:
+    parameters = table.attrs["parameters"]
+    contest = [*SETTING_COLUMNS, "entries"]
+    true_length = (
+        table["mean"]
+        .where(table["metric"] == "true_length")
+        .groupby([table[key] for key in (*contest, "method", "variant")])
+        .transform("max")
+    )
+    targets = table["metric"].map({"coverage": parameters["confidence"], "sd_z": 1.0}).fillna(0.0)
+    targets = targets.mask(table["metric"] == "avg_length", true_length)
+    table = with_texts(table, contest, replicates=None, targets=targets)
+    for (entries, distribution), part in table.groupby(["entries", "distribution"], sort=False):
+        yield _grid(
+            f"{title} over {labels.ENTRY_SETS[entries]}: "
+            f"{labels.distribution_label(distribution)} data",
+            part,
+            blocks=["graph", "p"],
+            columns=["metric"],
+            notes=[
+                f"Mean (sd) over entries, from {parameters['replicates']} replicates and "
+                f"{100 * parameters['confidence']:g}% intervals. In bold: the shortest true "
+                "length, and otherwise the nearest to the true or nominal value."
+            ],
+        )
+
+
+def _runtime_grids(title: str, table: pd.DataFrame) -> Iterator[Grid]:
+    parameters = table.attrs["parameters"]
+    path = (
+        "Penalty paths stop once their criterion is clearly past its minimum"
+        if parameters["tuning"]["early_stopping"]
+        else "Penalty paths cover the whole grid"
+    )
+    yield _grid(
+        f"{title} in seconds",
+        with_texts(table, SETTING_COLUMNS, replicates=parameters["replicates"]),
+        blocks=["graph"],
+        columns=["distribution", "p"],
+        notes=[
+            f"Mean (sd) over {parameters['replicates']} replicates of the CPU time for the sparse "
+            f"estimate and its tuning, on one thread of {' or '.join(parameters['processors'])}, "
+            f"compilation excluded. {path} (tuning.early_stopping)."
+        ],
+    )
+
+
+_BLOCK_LABELS: dict[str, tuple[str, Callable[..., str]]] = {
+    "graph": ("Graph", lambda graph: labels.graph_label(graph).capitalize()),
+    "p": ("p", str),
+}
+_COLUMN_LABELS: dict[str, Callable[..., str]] = {
+    "metric": labels.METRICS.__getitem__,
+    "distribution": labels.distribution_label,
+    "p": "p = {}".format,
+}
+
+
+def _grid(
+    title: str, table: pd.DataFrame, *, blocks: list[str], columns: list[str], notes: list[str]
+) -> Grid:
+    """A group of rows for each of ``blocks``, and a column for each of ``columns``."""
+    sizes = sorted(table["n"].unique())
+    headings = list(table[columns].drop_duplicates().itertuples(index=False, name=None))
+    groups = []
+    for block, part in table.groupby(blocks, sort=False):
+        keys = part[["method", "variant", *columns, "n"]].itertuples(index=False, name=None)
+        texts = dict(zip(keys, part["text"], strict=True))
+        lead = [_BLOCK_LABELS[key][1](value) for key, value in zip(blocks, block, strict=True)]
+        rows: list[list[Cell]] = []
+        for estimator in sorted({key[:2] for key in texts}, key=labels.estimator_order):
+            cells = [
+                [texts.get((*estimator, *heading, n), Text(MISSING)) for n in sizes]
+                for heading in headings
+            ]
+            rows.append([*lead, labels.estimator_label(*estimator), *cells])
+            lead = [""] * len(blocks)
+        groups.append(rows)
+
+    names = [
+        ", ".join(_COLUMN_LABELS[key](value) for key, value in zip(columns, heading, strict=True))
+        for heading in headings
+    ]
+    return Grid(
+        title,
+        [*(_BLOCK_LABELS[key][0] for key in blocks), "Method", *names],
+        groups,
+        label_columns=len(blocks) + 1,
+        notes=[*notes, *cell_notes(table)],
+        subheader=[""] * (len(blocks) + 1) + [" / ".join(f"n = {n}" for n in sizes)] * len(names),
+    )

@@ -1,0 +1,94 @@
+"""Our cells beside the published ones, with a verdict under fixed tolerances."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.study.methods import METHODS
+from loreg.study.settings import SETTING_COLUMNS
+
+PUBLISHED_REPLICATES = 100
+PUBLISHED_TUNING = {
+    "max_size": 20,
+    "alphas": {"largest": 2, "smallest": 0.02, "count": 20},
+    "lasso_l1_weight": 0.5,
+}
+PUBLISHED_LEVELS = {"fdr": 0.05, "confidence": 0.95}
+
+STANDARD_ERRORS = 3.5
+ROUNDING = 0.0005
+# Normality's sd is over entries, so it gives no standard error: (absolute, relative) instead.
+NORMALITY_TOLERANCES = {
+    "true_length": (0.0, 0.03),
+    "avg_length": (0.0, 0.03),
+    "coverage": (0.015, 0.0),
+    "abs_avg_z": (0.04, 0.05),
+    "sd_z": (0.04, 0.05),
+}
+KEYS = ["table", *SETTING_COLUMNS, "method", "variant", "metric"]
+SIMULATION_TABLES = ["norm_loss", "support_recovery", "normality"]
+
+
+def compare(
+    tables: Mapping[str, pd.DataFrame], published: pd.DataFrame, config: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A row for each published cell that this run computed in the paper's way."""
+    ours = pd.concat(
+        [_comparable(name, table, config).assign(table=name) for name, table in tables.items()]
+    )
+    published = published.rename(columns={"mean": "published_mean", "sd": "published_sd"})
+    cells = published.fillna({"distribution": ""}).merge(
+        ours[[*KEYS, "mean", "sd", "count", "failed"]].fillna({"distribution": ""}), on=KEYS
+    )
+    cells = cells.astype({"n": int, "p": int, "mean": float, "sd": float, "count": int})
+    cells["difference"] = cells["mean"] - cells["published_mean"]
+    cells["tolerance"] = _tolerance(cells)
+    cells["verdict"] = np.select(
+        [cells["table"] == "runtime", cells["difference"].abs() <= cells["tolerance"]],
+        ["not judged", "within"],
+        "outside",
+    )
+    replicates = cells["count"].where(cells["table"] == "classification", config["replicates"])
+    # Undefined metrics lower a count a little even when all 100 splits ran.
+    cells["rough"] = replicates < PUBLISHED_REPLICATES * 0.9
+    return cells
+
+
+def _comparable(name: str, table: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
+    if name == "classification" and not table.attrs["parameters"].get("paper_design"):
+        return table.iloc[:0]
+    tuning = config["tuning"]
+    as_published = [
+        method
+        for method, spec in METHODS.items()
+        if spec.arguments(tuning) == spec.arguments({**tuning, **PUBLISHED_TUNING})
+    ]
+    keep = table["method"].isin(as_published)
+    if name == "normality":
+        keep &= table["entries"] == "always_selected"
+        keep &= config["confidence"] == PUBLISHED_LEVELS["confidence"]
+    elif config["fdr"] != PUBLISHED_LEVELS["fdr"]:
+        keep &= table["variant"].isin(["sparse", "desparsified"])
+    return table[keep]
+
+
+def _tolerance(cells: pd.DataFrame) -> pd.Series:
+    our_sd = cells["sd"].fillna(cells["published_sd"])  # a single replicate has none
+    variance = cells["published_sd"] ** 2 / PUBLISHED_REPLICATES + our_sd**2 / cells["count"]
+    tolerance = STANDARD_ERRORS * np.sqrt(variance) + ROUNDING
+    for metric, (absolute, relative) in NORMALITY_TOLERANCES.items():
+        fixed = np.maximum(absolute, relative * cells["published_mean"].abs())
+        tolerance = tolerance.mask(cells["metric"] == metric, fixed)
+    return tolerance.mask(cells["table"] == "runtime")
+
+
+def verdict_counts(cells: pd.DataFrame) -> pd.DataFrame:
+    """Columns table, method, cells and within, for the judged tables."""
+    judged = cells[cells["verdict"] != "not judged"]
+    return (
+        judged.assign(within=judged["verdict"] == "within")
+        .groupby(["table", "method"], sort=False, as_index=False)
+        .agg(cells=("within", "size"), within=("within", "sum"))
+    )

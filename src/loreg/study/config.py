@@ -1,0 +1,76 @@
+"""Checking the workflow's config before any job runs."""
+
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError, validators
+from jsonschema.exceptions import best_match
+
+from loreg.datasets.graphs import GRAPHS
+from loreg.datasets.sampling import DISTRIBUTIONS
+from loreg.exceptions import listing
+from loreg.study.methods import METHODS
+
+NAMED_CHOICES: dict[str, Mapping[str, Any]] = {
+    "graphs": GRAPHS,
+    "distributions": DISTRIBUTIONS,
+    "methods": METHODS,
+}
+# JSON Schema would accept 200.0 as an integer, and NaN as within any bounds.
+_Validator = validators.extend(
+    Draft202012Validator,
+    type_checker=Draft202012Validator.TYPE_CHECKER.redefine_many(
+        {
+            "integer": lambda _, value: type(value) is int,
+            "number": lambda _, value: type(value) in (int, float) and abs(value) < float("inf"),
+        }
+    ),
+)
+
+
+def checked_config(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
+    """Return the config as plain data, or raise a ValueError that names each bad key."""
+    schema = yaml.safe_load((schemas / "config.schema.yaml").read_text())
+    schema["properties"]["case_study"] = yaml.safe_load(
+        (schemas / "case_study.schema.yaml").read_text()
+    ) | {"$id": "urn:loreg:case_study"}
+    for key, choices in NAMED_CHOICES.items():
+        schema["properties"][key]["items"] = {"enum": list(choices)}
+
+    plain = _plain(config)
+    problems = [_describe(error) for error in _Validator(schema).iter_errors(plain)]
+    if problems := problems or list(_contradictions(plain)):
+        raise ValueError("\n  ".join(["The config has to be corrected:", *problems]))
+    return plain
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list) else value
+
+
+def _describe(error: ValidationError) -> str:
+    error = best_match([error])
+    path = [str(part) for part in error.absolute_path]
+    if error.validator != "additionalProperties":
+        return f"{'.'.join(path) or 'config'}: {error.message}"
+    known = list(error.schema["properties"])
+    return "\n  ".join(
+        f"{'.'.join([*path, str(key)])}: unknown key; use "
+        + listing(get_close_matches(str(key), known, 1) or known, most=20)
+        for key in error.instance
+        if key not in known
+    )
+
+
+def _contradictions(config: Mapping[str, Any]) -> Iterator[str]:
+    tuning = config["tuning"]
+    if tuning["alphas"]["smallest"] >= tuning["alphas"]["largest"]:
+        yield "tuning.alphas.smallest: must be below tuning.alphas.largest"
+    if tuning["lasso_solver"] == "glmnet" and find_spec("glmnet") is None:
+        yield "tuning.lasso_solver: 'glmnet' needs python-glmnet; install it or use 'native'"

@@ -1,0 +1,65 @@
+"""What the workflow's jobs share: their log, and a record of what went wrong in a replicate."""
+
+import logging
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+logger = logging.getLogger("loreg")
+
+
+@contextmanager
+def job_log(snakemake: Any) -> Iterator[None]:
+    """Log a script's messages, cost and traceback. An error still reaches the terminal."""
+    logger.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    except Exception:
+        logger.error(traceback.format_exc())
+        raise
+    finally:
+        logger.info("cpu_seconds=%.1f peak_mb=%.0f", time.process_time(), peak_bytes() / 1e6)
+
+
+def peak_bytes() -> float:
+    """This process's largest resident size so far; off Linux, its present one."""
+    try:
+        with open("/proc/self/status") as status:  # noqa: PTH123
+            return next(1024.0 * int(line.split()[1]) for line in status if "VmHWM" in line)
+    except OSError:
+        return psutil.Process().memory_info().rss
+
+
+@dataclass
+class Outcome:
+    """The ``error`` and ``warnings`` columns of a replicate; empty text means none."""
+
+    error: str = ""
+    warnings: str = ""
+
+
+@contextmanager
+def recorded() -> Iterator[Outcome]:
+    """Turn a replicate's failure and warnings into data, so that the rest of its batch runs.
+
+    A fault of the machine or installation is not the method's, and fails the job instead.
+    """
+    outcome = Outcome()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", DeprecationWarning)
+        try:
+            yield outcome
+        except (MemoryError, ImportError, OSError):
+            raise
+        except Exception as error:
+            outcome.error = f"{type(error).__name__}: {error}"
+            logger.error(traceback.format_exc())
+    outcome.warnings = "\n".join(dict.fromkeys(str(warning.message) for warning in caught))

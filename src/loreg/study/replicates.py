@@ -1,0 +1,81 @@
+"""Fitting one method to a batch of replicates of one setting."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.datasets.sampling import DISTRIBUTIONS, named_rng
+from loreg.study.jobs import recorded
+from loreg.study.methods import METHODS, Method
+from loreg.study.metrics import NORM_METRICS, SUPPORT_METRICS, norm_losses, support_metrics
+from loreg.study.normality import NormalityScorer, NormalitySums
+from loreg.study.provenance import processor
+from loreg.study.settings import Setting
+from loreg.study.variants import nodewise_fit, variant_estimates
+
+METRIC_COLUMNS = [*NORM_METRICS, *SUPPORT_METRICS, "seconds"]
+
+
+def run_batch(
+    setting: Setting,
+    method: str,
+    replicates: range,
+    *,
+    arguments: Mapping[str, Any],
+    fdr: float = 0.05,
+    confidence: float = 0.95,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a row for each replicate and variant, and the batch's normality sums."""
+    spec = METHODS[method]
+    distribution = DISTRIBUTIONS[setting.distribution]
+    scorer = NormalityScorer(setting.truth, distribution.excess_kurtosis, confidence)
+    sums = NormalitySums(setting.p)
+    _warm_up(spec, arguments)
+
+    rows = []
+    for replicate in replicates:
+        data = setting.sample(replicate)
+        metrics: dict[str, dict[str, float]] = {}
+        with recorded() as outcome:
+            model = spec.build(**arguments)
+            start = time.process_time()
+            model.fit(data)
+            seconds = time.process_time() - start
+
+            fit = nodewise_fit(model, spec.variants, distribution.variance_estimator)
+            estimates = variant_estimates(model, fit, spec.variants, fdr)
+            found = {name: _metrics(name, value, setting) for name, value in estimates.items()}
+            found["sparse"]["seconds"] = seconds
+            terms = {name: scorer.terms(fit, name) for name in spec.normality_variants}
+            # Nothing is kept until everything has succeeded.
+            metrics = found
+            for name, term in terms.items():
+                sums.add(name, term)
+        labels = {**setting.labels, "method": method, "replicate": replicate}
+        undefined = dict.fromkeys(METRIC_COLUMNS, np.nan)
+        rows += [
+            {**labels, "variant": name, **undefined, **metrics.get(name, {}), **asdict(outcome)}
+            for name in spec.variants
+        ]
+    return pd.DataFrame(rows).assign(processor=processor()), sums.to_frame()
+
+
+def _metrics(variant: str, estimate: np.ndarray, setting: Setting) -> dict[str, float]:
+    if not np.isfinite(estimate).all():
+        raise FloatingPointError(f"the {variant} estimate is not finite")
+    losses = norm_losses(estimate, setting.truth.precision)
+    if variant == "desparsified":  # dense, so it has no support to recover
+        return losses
+    return losses | support_metrics(estimate, setting.truth.precision)
+
+
+def _warm_up(method: Method, arguments: Mapping[str, Any]) -> None:
+    """Load or compile the kernels, which differ for tall and wide data, outside the timing."""
+    for shape in ((60, 12), (30, 32)):
+        noise = named_rng("warm-up").standard_normal(shape)
+        with recorded():
+            method.build(**arguments).fit(noise + np.roll(noise, 1, axis=1) / 2)

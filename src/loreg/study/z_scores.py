@@ -1,0 +1,67 @@
+"""Z-scores of a few entries over many replicates. An entry needs only its own two regressions."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.datasets.sampling import DISTRIBUTIONS
+from loreg.inference.matrices import partial_correlations
+from loreg.inference.nodewise import NodewiseFit
+from loreg.study.jobs import recorded
+from loreg.study.methods import METHODS
+from loreg.study.settings import Setting
+
+BAND_ENTRIES = np.array([(0, 1), (2, 1), (1, 2), (3, 2)])
+CANDIDATE_EDGES = 8
+
+
+def candidate_entries(setting: Setting) -> np.ndarray:
+    """(row, column) pairs: the paper's for the band, else both ends of the most evident edges."""
+    if setting.graph == "band":
+        return BAND_ENTRIES
+    truth = setting.truth
+    rows, columns = np.triu_indices(setting.p, 1)
+    partial = partial_correlations(truth.precision).toarray()
+    # SDAR starts from marginal correlations, so an edge has to show in those too. Rounding keeps
+    # equal edges in order on every processor.
+    evidence = np.minimum(np.abs(partial), np.abs(truth.covariance))[rows, columns].round(8)
+    best = np.argsort(-evidence, kind="stable")[:CANDIDATE_EDGES]
+    return np.column_stack([rows[best], columns[best], columns[best], rows[best]]).reshape(-1, 2)
+
+
+def z_score_batch(
+    setting: Setting, method: str, replicates: range, *, arguments: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A row for each replicate, variant and candidate; z is NaN if the entry was not selected."""
+    spec = METHODS[method]
+    rows, columns = candidate_entries(setting).T
+    nodes = np.union1d(rows, columns)
+    true_values = setting.truth.precision[rows, columns]
+    variance = DISTRIBUTIONS[setting.distribution].variance_estimator
+
+    records = []
+    for replicate in replicates:
+        data = setting.sample(replicate)
+        scores = dict.fromkeys(spec.normality_variants, np.full(len(rows), np.nan))
+        with recorded() as outcome:
+            fit = spec.build(**arguments)._fit_some_columns(data, nodes, variance)
+            scores = {name: _z_scores(fit, name, rows, columns, true_values) for name in scores}
+        labels = {**setting.labels, "method": method, "replicate": replicate}
+        records += [
+            {**labels, "variant": name, "row": row, "column": column, "z": z, **asdict(outcome)}
+            for name, values in scores.items()
+            for row, column, z in zip(rows, columns, values, strict=True)
+        ]
+    return pd.DataFrame(records)
+
+
+def _z_scores(
+    fit: NodewiseFit, variant: str, rows: np.ndarray, columns: np.ndarray, true_values: np.ndarray
+) -> np.ndarray:
+    if variant == "desparsified":
+        return fit.desparsified(rows, columns).z(true_values)
+    positions = fit.selected.positions(rows, columns, fit.p)
+    return np.where(positions >= 0, fit.selected.take(positions).z(true_values), np.nan)

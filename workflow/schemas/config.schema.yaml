@@ -1,0 +1,55 @@
+# The names allowed in graphs, distributions and methods come from the package's tables, and the
+# schema of case_study from the file beside this one.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+$defs:
+  count: {type: integer, minimum: 1}
+  rows: {type: integer, minimum: 10}
+  level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  penalty: {type: number, exclusiveMinimum: 0}
+  set: {type: array, minItems: 1, uniqueItems: true}
+properties:
+  name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
+  seed: {type: integer, minimum: 0}
+  graphs: {$ref: "#/$defs/set"}
+  distributions: {$ref: "#/$defs/set"}
+  methods: {$ref: "#/$defs/set"}
+  sizes:
+    $ref: "#/$defs/set"
+    items:
+      type: array
+      minItems: 2
+      maxItems: 2
+      prefixItems: [{$ref: "#/$defs/rows"}, {type: integer, minimum: 4}]
+  replicates: {$ref: "#/$defs/count"}
+  batch_size: {$ref: "#/$defs/count"}
+  fdr: {$ref: "#/$defs/level"}
+  confidence: {$ref: "#/$defs/level"}
+  tuning:
+    type: object
+    additionalProperties: false
+    properties:
+      max_size:
+        if: {type: string}
+        then: {const: auto}
+        else: {$ref: "#/$defs/count"}
+      alphas:
+        type: object
+        additionalProperties: false
+        properties:
+          largest: {$ref: "#/$defs/penalty"}
+          smallest: {$ref: "#/$defs/penalty"}
+          count: {type: integer, minimum: 2}
+      early_stopping: {type: boolean}
+      lasso_solver: {enum: [native, glmnet]}
+      lasso_l1_weight: {type: number, minimum: 0, maximum: 1}
+  histograms:
+    if: {type: object}
+    then:
+      additionalProperties: false
+      properties:
+        replicates: {$ref: "#/$defs/count"}
+        batch_size: {$ref: "#/$defs/count"}
+        extra_n: {type: array, uniqueItems: true, items: {$ref: "#/$defs/rows"}}
+    else: {enum: [false, null]}
