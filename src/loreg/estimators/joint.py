@@ -1,0 +1,117 @@
+"""JointLoreg."""
+
+import numpy as np
+from scipy import linalg, sparse
+from sklearn.utils.validation import check_is_fitted
+
+from loreg.estimators.base import PrecisionEstimator
+from loreg.estimators.memory import check_memory
+from loreg.estimators.sample import Sample
+from loreg.estimators.subsets import select_subsets, size_limit
+from loreg.exceptions import listing, warn
+from loreg.inference import matrices
+from loreg.solvers.covariance_selection import select_covariance
+from loreg.solvers.edge_search import fitted_graph
+from loreg.solvers.edge_search_prior import search_edges
+
+# The search adds any further neighbours far more cheaply than SDAR does.
+LARGEST_STARTING_SIZE = 10
+ROWS_PER_NEIGHBOUR = 3
+# Tried in turn. The last leaves the identity matrix, which cannot fail.
+SHRINKAGES = (0.0, 0.01, 0.1, 0.5, 1.0)
+
+
+class JointLoreg(PrecisionEstimator):
+    """Sparse, positive definite precision matrix: a joint edge search, then maximum likelihood.
+
+    From Nodewise Loreg's graph, edges are added and dropped by the mean, over their two nodes, of
+    the change in ``n log RSS``. The penalty for an edge starts at ``2 log p`` and is then learned
+    from the graph's density, degrees and short cycles. The estimate is the Gaussian MLE with that
+    graph, so its inverse equals the sample covariance on the edges and the diagonal.
+
+    If the MLE is not found, all correlations are shrunk towards zero by the first of 1%, 10%, 50%
+    and 100% for which it is, with a warning. This estimator is not from the paper, and comes with
+    no theory.
+
+    Parameters
+    ----------
+    assume_centered : bool
+        Take the mean to be zero instead of estimating it.
+    n_jobs : int or None
+        Threads for the starting graph; -1 uses every core. The result does not depend on it.
+    verbose : bool
+        Show progress bars during long fits.
+
+    Attributes
+    ----------
+    sparse_precision_ : scipy.sparse.csr_array
+    precision_, covariance_, partial_correlation_ : ndarray
+    positive_definite_ : bool
+        Always true.
+    location_ : ndarray
+    """
+
+    _bytes_per_entry = 24.0
+
+    def __init__(
+        self, *, assume_centered: bool = False, n_jobs: int | None = None, verbose: bool = False
+    ) -> None:
+        self.assume_centered = assume_centered
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_columns(self, sample: Sample) -> None:
+        """The search for the starting graph finds collinear columns itself."""
+
+    def _estimate(self, sample: Sample) -> sparse.csr_array:
+        pattern = self._select_graph(sample)
+        for shrinkage in SHRINKAGES:
+            precision = select_covariance(
+                sample.correlation, pattern, shrinkage, self._progress_label
+            )
+            if precision is not None and matrices.is_positive_definite(precision):
+                break
+        if shrinkage:
+            warn(
+                "The maximum-likelihood estimate for the selected graph does not exist or did not "
+                f"converge, so all correlations were shrunk by {shrinkage:.0%} first. The result "
+                "is positive definite. To avoid this, drop nearly collinear columns or add rows."
+            )
+        return matrices.rescale(precision, 1 / sample.scale)
+
+    def _starting_graph(self, sample: Sample) -> np.ndarray:
+        """The pairs that choose each other in Nodewise Loreg."""
+        size = min(LARGEST_STARTING_SIZE, size_limit("auto", sample.n, sample.p))
+        fits = select_subsets(
+            sample, np.arange(sample.p), size, self._threads, self._progress_label
+        )
+        chosen = np.zeros((sample.p, sample.p), dtype=bool)
+        for node in fits.nodes:
+            chosen[node, fits.neighbours_of(node)] = True
+        return chosen & chosen.T
+
+    def _select_graph(self, sample: Sample) -> sparse.csr_array:
+        adjacent = self._starting_graph(sample)
+        limit = sample.n // ROWS_PER_NEIGHBOUR
+        graph = fitted_graph(sample.correlation, adjacent, limit)
+        if not search_edges(graph, sample.n, self._progress_label):
+            warn("The search for edges did not settle. Remove nearly collinear columns.")
+        degrees = adjacent.sum(axis=1)
+        if (capped := np.flatnonzero((degrees >= limit) & (degrees < sample.p - 1))).size:
+            warn(
+                f"{len(capped)} node(s) reached the most neighbours that {sample.n} samples allow "
+                f"({limit}): {listing(sample.names[capped])}. They may have more."
+            )
+        return sparse.csr_array(adjacent)
+
+    @property
+    def covariance_(self) -> np.ndarray:
+        """The inverse of the estimate as a dense array, built at each access."""
+        check_is_fitted(self)
+        p = self.sparse_precision_.shape[0]
+        check_memory(16.0 * p * p, f"A {p:,} x {p:,} covariance matrix", "Use sparse_precision_.")
+        factor, _ = linalg.cho_factor(self.precision_.T, overwrite_a=True)
+        upper = np.triu(linalg.lapack.dpotri(factor, overwrite_c=True)[0])
+        del factor
+        upper += np.triu(upper, 1).T
+        return upper

@@ -1,0 +1,175 @@
+"""Edge penalties learned from the current graph, by empirical Bayes.
+
+Pairs are sorted into kinds by their surroundings. A pair's z score is taken to be N(0, 1) without
+an edge and a mixture of N(+-effect, 1) with one, and the log odds of an edge to be additive in the
+features of its kind. The penalty is the z^2 at which an edge becomes more likely than not.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit
+
+from loreg.solvers.edge_search import NODES_PER_CALL, Graph, Prices, descend
+from loreg.solvers.jit import kernel
+from loreg.solvers.threads import progress_bar
+
+ROUNDS = 6
+EM_STEPS = 12
+SMALLEST_PENALTY = 3.0
+# Precision of the normal priors on the log odds: the intercept's, then each feature's.
+INTERCEPT_RIDGE, FEATURE_RIDGE = 0.1, 0.5
+EFFECT_PSEUDOCOUNT = 0.5
+
+# The smallest count in each level of a feature.
+SHARED_NEIGHBOURS = np.array([0, 1, 2, 3])
+THREE_STEP_PATHS = np.array([0, 1, 2, 3, 5])
+DEGREES = np.array([0, 1, 2, 3, 5, 8, 16])
+KIND_SHAPE = (len(SHARED_NEIGHBOURS), len(THREE_STEP_PATHS), len(DEGREES), len(DEGREES))
+KIND_COUNT = int(np.prod(KIND_SHAPE))
+
+Z_STEP = 0.2
+Z_SCORES = np.arange(Z_STEP / 2, 10, Z_STEP)
+# Weaker effects could not be told from a slightly wide null.
+EFFECTS = np.arange(3.0, 11.0)[:, None]
+LIKELIHOOD_RATIOS = np.exp(-(EFFECTS**2) / 2) * np.cosh(EFFECTS * Z_SCORES)
+
+_shared, _paths, _larger, _smaller = np.unravel_index(np.arange(KIND_COUNT), KIND_SHAPE)
+DESIGN = np.column_stack(
+    [
+        np.ones(KIND_COUNT),
+        np.eye(len(SHARED_NEIGHBOURS))[_shared, 1:],
+        np.eye(len(THREE_STEP_PATHS))[_paths, 1:],
+        np.eye(len(DEGREES))[[_larger, _smaller]].sum(axis=0),
+    ]
+)
+MEAN_DEGREES = (DEGREES[_larger] + DEGREES[_smaller]) / 2
+
+
+def _level_table(smallest_counts: np.ndarray) -> np.ndarray:
+    return np.digitize(np.arange(smallest_counts[-1] + 1), smallest_counts) - 1
+
+
+SHARED_LEVELS, PATH_LEVELS, DEGREE_LEVELS = map(
+    _level_table, (SHARED_NEIGHBOURS, THREE_STEP_PATHS, DEGREES)
+)
+
+
+@kernel
+def _level(table: np.ndarray, count: int) -> int:
+    return table[min(count, len(table) - 1)]
+
+
+@kernel
+def _extend_walks(walks: np.ndarray, starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """From the number of walks that end at each node, the number that are one step longer."""
+    longer = np.zeros_like(walks)
+    for node in range(len(walks)):
+        if walks[node]:
+            for position in range(starts[node], starts[node + 1]):
+                longer[neighbours[position]] += walks[node]
+    return longer
+
+
+@kernel
+def _tally_rows(
+    graph: Graph,
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    freedom: np.ndarray,
+    rows: tuple[int, int],
+    kinds: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    for node in range(*rows):
+        two_steps = _extend_walks(graph.adjacent[node].astype(np.int64), starts, neighbours)
+        three_steps = _extend_walks(two_steps, starts, neighbours)
+        for other in range(node):
+            # A pair's own edge is left out of its features, or it would vouch for itself.
+            own = int(graph.adjacent[node, other])
+            first = starts[node + 1] - starts[node] - own
+            second = starts[other + 1] - starts[other] - own
+            paths = three_steps[other] - own * (first + second + 1)
+            kind = _level(SHARED_LEVELS, two_steps[other])
+            kind = kind * KIND_SHAPE[1] + _level(PATH_LEVELS, paths)
+            kind = kind * KIND_SHAPE[2] + _level(DEGREE_LEVELS, max(first, second))
+            kind = kind * KIND_SHAPE[3] + _level(DEGREE_LEVELS, min(first, second))
+            kinds[node, other] = kinds[other, node] = kind
+
+            ratio = graph.ratios[node, other] * graph.ratios[other, node]
+            if ratio > 0:
+                z = np.sqrt(freedom[kind] / 2 * np.log(max(ratio, 1.0)))
+                counts[kind, int(min(z / Z_STEP, len(Z_SCORES) - 1))] += 1
+
+
+def tally(graph: Graph, freedom: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """Fill in each pair's kind, and count the pairs by kind and z score."""
+    p = len(kinds)
+    lists = sparse.csr_array(graph.adjacent)
+    counts = np.zeros((KIND_COUNT, len(Z_SCORES)))
+    for start in range(0, p, NODES_PER_CALL):
+        rows = (start, min(start + NODES_PER_CALL, p))
+        _tally_rows(graph, lists.indptr, lists.indices, freedom, rows, kinds, counts)
+    return counts
+
+
+class EdgePrior:
+    """The model's parameters. Each update carries on from the last."""
+
+    def __init__(self, p: int) -> None:
+        self.centre = np.zeros(DESIGN.shape[1])
+        self.centre[0] = -np.log(p)  # about one neighbour a node
+        self.ridge = np.full(DESIGN.shape[1], FEATURE_RIDGE)
+        self.ridge[0] = INTERCEPT_RIDGE
+        self.coefficients = self.centre.copy()
+        self.effect_shares = np.full(len(EFFECTS), 1 / len(EFFECTS))
+
+    def update(self, counts: np.ndarray) -> None:
+        """EM, with one damped Newton step of the logistic regression as each M step."""
+        seen = counts.any(axis=1)
+        counts, design = counts[seen], DESIGN[seen]
+        pairs = counts.sum(axis=1)
+        for _ in range(EM_STEPS):
+            evidence = self.effect_shares @ LIKELIHOOD_RATIOS
+            log_odds = design @ self.coefficients
+            odds = np.outer(np.exp(log_odds), evidence)
+            edges = counts * odds / (1 + odds)
+
+            shares = self.effect_shares * (LIKELIHOOD_RATIOS @ (edges.sum(axis=0) / evidence))
+            shares += EFFECT_PSEUDOCOUNT
+            self.effect_shares = shares / shares.sum()
+
+            chance = expit(log_odds)
+            surplus = edges.sum(axis=1) - pairs * chance
+            # With the second term, no kind asks for a step of more than 1 in its log odds.
+            curvature = np.maximum(pairs * chance * (1 - chance), np.abs(surplus))
+            self.coefficients += np.linalg.solve(
+                (design.T * curvature) @ design + np.diag(self.ridge),
+                design.T @ surplus - self.ridge * (self.coefficients - self.centre),
+            )
+
+    def penalties(self) -> np.ndarray:
+        log_evidence = np.log(self.effect_shares @ LIKELIHOOD_RATIOS)
+        break_even = np.interp(-DESIGN @ self.coefficients, log_evidence, Z_SCORES)
+        return np.maximum(break_even**2, SMALLEST_PENALTY)
+
+
+def search_edges(graph: Graph, n: int, label: str | None = None) -> bool:
+    """Descend at 2 log p an edge, then learn penalties and descend again, a few times over.
+
+    Returns whether the last descent ended at a local optimum.
+    """
+    p = len(graph.adjacent)
+    kinds = np.zeros((p, p), dtype=np.uint16)
+    # Without an edge, this times a node's log ratio is close to chi-squared on 1 degree.
+    freedom = np.maximum(n - MEAN_DEGREES - 1.5, n / 2)
+    prior = EdgePrior(p)
+    with progress_bar(ROUNDS + 1, label) as bar:
+        settled = descend(graph, Prices(kinds, np.exp(np.array([4 * np.log(p) / n]))))
+        for _ in range(ROUNDS):
+            bar.update()
+            before = np.flatnonzero(graph.adjacent)
+            prior.update(tally(graph, freedom, kinds))
+            settled = descend(graph, Prices(kinds, np.exp(2 * prior.penalties() / freedom)))
+            if np.array_equal(before, np.flatnonzero(graph.adjacent)):
+                break
+    return settled
