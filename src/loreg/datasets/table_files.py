@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from loreg.datasets.grid import Grid, option, trimmed
-from loreg.datasets.text_files import DELIMITERS, text_rows
+from loreg.datasets.text_files import DELIMITERS, NUMERIC, text_rows
 from loreg.exceptions import listing
 from loreg.files import PathLike
 
@@ -93,7 +93,7 @@ def _parquet(data: bytes) -> Grid:
     n, p = len(frame), len(names)
     by_row = np.arange(n * p).reshape(p, n).T.ravel()
     cells = pa.concat_arrays(columns or [trimmed([])]).take(by_row)
-    grid = Grid(pa.chunked_array([trimmed(names), cells]), np.full(n + 1, p), np.arange(n + 1))
+    grid = Grid(pa.chunked_array([trimmed(names), cells]), np.full(n + 1, p), np.arange(1, n + 2))
     grid.header, grid.row_names, grid.notes = True, has_index or None, ["parquet"]
     return grid
 
@@ -123,15 +123,24 @@ def _workbook(data: bytes, sheet: str | None) -> Grid:
             if (page.sheet_state == "visible" or page.title == sheet)
             and any(cell is not None for row in page.values for cell in row)
         ]
-        chosen = filled[0] if sheet is None and len(filled) == 1 else sheet
+        # A sheet without numbers, such as a read-me, is no rival to one with them.
+        tables = [title for title in filled if _has_numbers(book[title])] or filled
+        chosen = tables[0] if sheet is None and len(tables) == 1 else sheet
         if chosen in filled:
             rows = enumerate(book[chosen].values, 1)
             grid = Grid.from_rows((line, [_cell_text(cell) for cell in row]) for line, row in rows)
             grid.notes.append(f"sheet {chosen!r} of an xlsx workbook")
+            if others := [title for title in filled if title != chosen]:
+                grid.notes.append(f"left out sheet(s) {listing(others)}")
             return grid
     if not filled:
         raise ValueError("The workbook is empty.")
     raise ValueError(
         f"The workbook has data in sheet(s) {listing(filled)}. "
-        f"Choose one, as in {option('sheet', filled[0])}."
+        f"Choose one, as in {option('sheet', tables[0])}."
     )
+
+
+def _has_numbers(page: Any) -> bool:
+    cells = (cell for row in page.values for cell in row if cell is not None)
+    return any(NUMERIC.fullmatch(str(cell)) for cell in cells)

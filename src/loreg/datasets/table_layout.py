@@ -16,8 +16,9 @@ IDENTIFIER_NAME = re.compile(
 )
 # A measurement with a unit or qualifier, such as 1.5 kg, <0.1, $3 or 12%.
 QUANTITY = re.compile(r"[^\w]*\d*[.,]\d+\D*|[<>$€£]\s*[\d.,]+|-?[\d.,]+\s*[%€]")
-# So many distinct or ordered values are unlikely to be measurements by chance.
+# Measurements are unlikely to give so many values in order, or whole numbers with no repeat.
 CONVINCING_RUN = 8
+CONVINCING_COUNT = 30
 
 
 @dataclass
@@ -52,8 +53,8 @@ def find_layout(grid: Grid, header: bool | None, skip_rows: int) -> Layout:
 def _table_rows(grid: Grid, skip_rows: int) -> np.ndarray:
     """Leave out blank rows, titles, comments and footnotes."""
     filled = (grid.kinds & BLANK == 0).sum(axis=1)
-    numbers = (grid.kinds & NUMBER > 0).sum(axis=1)
     texts = (grid.kinds == 0).sum(axis=1)
+    values = filled - texts  # numbers, and marks such as NA
     if skip_rows:
         grid.notes.append(f"left out the first {skip_rows} line(s)")
     rows = np.flatnonzero((filled > 0) & (grid.lines > skip_rows))
@@ -61,30 +62,29 @@ def _table_rows(grid: Grid, skip_rows: int) -> np.ndarray:
         raise ValueError(f"There are {len(rows)} row(s), which is too few for a table of data.")
     if blank := rows[-1] - rows[0] + 1 - len(rows):
         grid.notes.append(f"left out {blank} blank row(s)")
-    data = rows[2 * numbers[rows] >= numbers[rows].max()]
-    usual_length, usual_filled = _commonest(grid.lengths[data]), np.median(filled[data])
+    data = rows[2 * values[rows] >= values[rows].max()]
+    usual_length, full = _commonest(grid.lengths[data]), filled[data].max()
+    above = rows[rows < data[0]]
+
+    def has_blank_corner(row: int) -> bool:
+        return bool(
+            filled[row] == full - 1 and grid.kinds[row, 0] & ~grid.kinds[data[0], 0] & BLANK
+        )
 
     def is_note(row: int) -> bool:
-        return bool(texts[row] == filled[row] == 1 < usual_filled)
+        return bool(texts[row] == filled[row] == 1 < full and not has_blank_corner(row))
 
     def is_comment(row: int) -> bool:
-        return not texts[row] < numbers[row] and grid.row(row)[0].startswith("#")
+        return texts[row] >= values[row] and grid.row(row)[0].startswith("#")
 
-    # A title may hold delimiters, so it is whatever is less complete than the header below it.
-    above = rows[rows < data[0]]
-    complete = [row for row in rows[: len(above) + 1] if filled[row] >= usual_filled - 1]
-    start = next(
-        (
-            row
-            for row in complete
-            if not is_note(row)
-            and not (row in above[:-1] and (is_comment(row) or filled[row] < filled[above[-1]]))
-        ),
-        data[0],
-    )
-    if start == data[0] and len(above) and not (is_note(above[-1]) or is_comment(above[-1])):
-        start = above[-1]  # a header that does not fit the data is an error, and not a title
-    start = min([start, *above[(texts[above] <= 1) & (numbers[above] > texts[above])]])
+    def is_title(row: int) -> bool:
+        if is_note(row) or (is_comment(row) and (row != above[-1] or filled[row] < full - 1)):
+            return True
+        # A title may hold delimiters. It is then told by the fuller row of names below it.
+        fuller = texts[above[above > row]].max(initial=0) > filled[row]
+        return bool(texts[row] and fuller and not has_blank_corner(row))
+
+    start = next((row for row in above if not is_title(row)), data[0])
     stop = next((row for row in rows[::-1] if not is_note(row)), rows[-1])
     odd = rows[(rows > start) & (grid.lengths[rows] != usual_length)]
     notes = sorted({*rows[(rows < start) | (rows > stop)], *filter(is_comment, odd)})
@@ -139,6 +139,7 @@ def _is_header(grid: Grid, rows: np.ndarray, columns: np.ndarray) -> bool:
         return True
     steps = np.diff([float(cell.replace(",", ".")) for cell in cells if _plain(cell)])
     ordered = len(steps) >= CONVINCING_RUN and ((steps > 0).all() or (steps < 0).all())
+    ordered = ordered or (len(steps) >= 3 and (steps == 1).all())  # such as years
     named_corner = top[0] == 0 and IDENTIFIER_NAME.fullmatch(first_row[columns[0]])
     if texts or ordered or named_corner or _counts_up(cells) or (all_whole and fractions_below):
         raise ValueError(
@@ -164,6 +165,7 @@ def take_row_names(
     """Remove leading columns of row numbers and names from the layout, and return the names."""
     if row_names is False:
         return None
+    _drop_inner_row_numbers(grid, layout)
     labels = None
     while len(layout.columns):
         column = layout.columns[0]
@@ -187,6 +189,18 @@ def take_row_names(
     return labels
 
 
+def _drop_inner_row_numbers(grid: Grid, layout: Layout) -> None:
+    """A table that was read back and rearranged can have them anywhere."""
+    if layout.names is None:
+        return
+    for column in layout.columns[1:]:
+        name = layout.names[column]
+        is_suspect = name == "X" or (name and ROW_NUMBER_NAME.fullmatch(name))
+        if is_suspect and _counts_up(grid.column(column, layout.rows)):
+            grid.notes.append(f"left out the row numbers in column {name!r}")
+            layout.columns = layout.columns[layout.columns != column]
+
+
 def _holds_names(
     grid: Grid, layout: Layout, name: str | None, cells: list[str], is_first: bool
 ) -> bool:
@@ -202,9 +216,10 @@ def _holds_names(
     if not is_first or (kinds & MISSING).any() or not all(map(str.isdecimal, cells)):
         return False
     rest = grid.kinds[np.ix_(layout.rows, layout.columns[1:])]
-    stands_out = rest.size and not is_whole(rest).all(axis=0).any()
-    ascending = sorted(cells, key=int) == cells
-    if distinct == len(cells) >= CONVINCING_RUN and (ascending or stands_out):
+    stands_out = distinct >= CONVINCING_COUNT and not is_whole(rest).all(axis=0).any()
+    ordered = sorted(cells, key=int)
+    is_numbering = ordered == cells or _counts_up(ordered)
+    if distinct == len(cells) >= CONVINCING_RUN and (is_numbering or stands_out):
         raise ValueError(
             f"Column {name or int(layout.columns[0]) + 1!r} ({listing(cells, 3)}) could be "
             f"identifiers or a variable. Say which: {option('row_names', True)} for identifiers, "

@@ -13,7 +13,6 @@ from loreg.datasets.grid import (
     GROUPED_COMMA,
     GROUPED_POINT,
     MISSING,
-    NUMBER,
     POINT,
     Grid,
     option,
@@ -24,6 +23,7 @@ from loreg.exceptions import listing
 from loreg.files import PathLike
 
 SUMMARY_NAME = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
+NAMES_HINT = f" If the first column holds names, use {option('row_names', True)}."
 
 
 def read_table(
@@ -126,7 +126,7 @@ def _frame(
     if layout.names is not None:
         # Unwanted columns at the front go first, so that the next one can give the row names.
         while len(layout.columns) and (name := layout.names[layout.columns[0]]) in unwanted:
-            layout.columns = layout.columns[1:]
+            layout.columns, row_names = layout.columns[1:], None if row_names else row_names
             if name not in (layout.names[column] for column in layout.columns):
                 unwanted = [other for other in unwanted if other != name]
     labels = take_row_names(grid, layout, row_names, transpose)
@@ -177,20 +177,25 @@ def _reject_text(
     example = grid.quote(rows[row], columns[column])
     if is_text[row].all() and is_text.mean() < 0.5:
         raise ValueError(
-            f"A whole row is text, starting with {example}. Keep one row of names: remove the "
-            "other, or skip the lines above the names with skip_rows (--skip-rows)."
+            f"A whole row is text, starting with {example}. Remove any row of units or second "
+            "header. Lines above the header can be ignored with skip_rows (--skip-rows)."
         )
     affected = (columns + 1 if titles is None else titles)[is_text.any(axis=0)]
     raise ValueError(
         f"Column(s) {listing(affected)} hold text or dates, such as {example}. Correct those "
         "cells, or leave the columns out with exclude (--exclude)."
+        + NAMES_HINT
+        * bool(columns[0] == 0 and is_text[:, 0].mean() > 0.5)
     )
 
 
 def _check_names(names: pd.Index, places: np.ndarray, transpose: bool) -> None:
     unit = "line(s)" if transpose else "column(s)"
     if (unnamed := names == "").any():
-        raise ValueError(f"There is no name for {unit} {listing(places[unnamed])}. Add the names.")
+        raise ValueError(
+            f"There is no name for {unit} {listing(places[unnamed])}. Add the names."
+            + NAMES_HINT * bool(unnamed[0] and not transpose)
+        )
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
             f"Variable name(s) {listing(repeated)} are repeated, in {unit} "
@@ -226,8 +231,9 @@ def _decimal_mark(grid: Grid, rows: np.ndarray, columns: np.ndarray, decimal: st
         if (kinds == (GROUPED_POINT if decimal == "." else GROUPED_COMMA)).any():
             doubtful = np.zeros_like(doubtful)  # 1,234.5 or 1,234,567 settles it
         elif len(possible) == 2 and grid.delimiter not in (None, ","):
-            if grid.delimiter == ";" or is_whole(kinds[kinds & NUMBER > 0]).any():
-                doubtful = doubtful | like["."]
+            # Three decimals in every cell are a fixed format, unless semicolons hint at commas.
+            is_fixed_format = grid.delimiter != ";" and not is_whole(kinds).any()
+            doubtful = doubtful if is_fixed_format else doubtful | like["."]
         if doubtful.any():
             raise ValueError(
                 f"In {example(doubtful)}, the mark could be decimal or set off thousands. Give "

@@ -93,12 +93,12 @@ def plot_network(
     )
     connected = np.isin(np.arange(len(index)), ends)
     colours = np.where(connected, COLOURS["node"], COLOURS["isolated"]).tolist()
-    ax.scatter(*points.T, s=diameter**2, color=colours, linewidths=0, zorder=2)
+    ax.scatter(points[:, 0], points[:, 1], s=diameter**2, color=colours, linewidths=0, zorder=2)
     if len(index) <= MOST_LABELS if labels is None else labels:
         for node, point in zip(index, points, strict=True):
             ax.annotate(
                 str(node),
-                point,
+                tuple(point),
                 (0, diameter / 2 + 1),
                 textcoords="offset points",
                 ha="center",

@@ -22,6 +22,8 @@ SPREADING_STEPS = 40
 NODE_GAP = 0.6
 COMPONENT_GAP = 1.0
 ASPECT_RATIO = 1.4
+# As a multiple of the component's height.
+LONGEST_STRAIGHT = 12
 
 
 def node_index(edges: pd.DataFrame, nodes: Iterable[Hashable] | None) -> pd.Index:
@@ -87,7 +89,16 @@ def _component(graph: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
     points += rng.normal(0, 0.2, (size, 2)) @ [1, 1j]  # parts nodes with the same neighbours
     points = _spread(_reduce_stress(points, graph, pivots, distances))
     points = _principal_plane(_as_pairs(points - points.mean()))
+    if np.ptp(points.real) > LONGEST_STRAIGHT * (np.ptp(points.imag) + COMPONENT_GAP):
+        points = _coil(points)
     return points - complex(points.real.min(), points.imag.min())
+
+
+def _coil(points: np.ndarray) -> np.ndarray:
+    """Wind a long chain into a spiral, where a straight line would shrink the whole picture."""
+    growth = (np.ptp(points.imag) + 2 * COMPONENT_GAP) / (2 * np.pi)
+    angles = np.sqrt(2 * (points.real - points.real.min()) / growth + (2 * np.pi) ** 2)
+    return (growth * angles + points.imag) * np.exp(1j * angles)
 
 
 def _as_pairs(points: np.ndarray) -> np.ndarray:

@@ -1,0 +1,3 @@
+from loreg.cli import main
+
+raise SystemExit(main())
