@@ -109,7 +109,7 @@ class JointLoreg(PrecisionEstimator):
         """The inverse of the estimate as a dense array, built at each access."""
         check_is_fitted(self)
         p = self.sparse_precision_.shape[0]
-        check_memory(16.0 * p * p, f"A {p:,} x {p:,} covariance matrix", "Use sparse_precision_.")
+        check_memory(17.0 * p * p, f"A {p:,} x {p:,} covariance matrix", "Use sparse_precision_.")
         factor, _ = linalg.cho_factor(self.precision_.T, overwrite_a=True)
         upper = np.triu(linalg.lapack.dpotri(factor, overwrite_c=True)[0])
         del factor
