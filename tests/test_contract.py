@@ -1,10 +1,12 @@
 """What every estimator promises."""
 
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import multivariate_normal
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -48,9 +50,7 @@ def test_finds_a_clear_graph_under_its_column_names(method):
     model = METHODS[method].build().fit(pd.DataFrame(TALL.sample(0), columns=names))
     edges = model.edges()
     assert list(model.feature_names_in_) == names
-    assert set(zip(names, names[1:], strict=False)) <= set(
-        zip(edges.source, edges.target, strict=True)
-    )
+    assert set(pairwise(names)) <= set(zip(edges.source, edges.target, strict=True))
 
 
 @pytest.mark.parametrize("setting", [TALL, WIDE], ids=["tall", "wide"])
@@ -73,8 +73,6 @@ def test_threads_do_not_change_the_result(method):
 
 
 def test_score_is_the_mean_log_likelihood(method):
-    from scipy.stats import multivariate_normal
-
     model = METHODS[method].build().fit(TALL.sample(0) + 5)
     held_out = TALL.sample(1) + 5
     density = multivariate_normal(model.location_, np.linalg.inv(model.precision_))

@@ -21,8 +21,8 @@ RESULTS = f"results/{config['name']}"
 LOGS = f"{RESULTS}/logs"
 # Relative, so that moving the checkout does not change any job's inputs.
 RESOURCES = os.path.relpath(CHECKOUT / "resources")
-# The environment made from environment.yml; it is used only with --sdm conda.
-ENVIRONMENT = "loreg"
+# Says what the rules need. They run in the environment that Snakemake was started from.
+ENVIRONMENT = str(CHECKOUT / "environment.yml")
 
 FIGURE_FORMATS = (".pdf", ".png")
 CELL = "distribution={distribution}/graph={graph}/n={n}/p={p}/method={method}"
@@ -73,6 +73,14 @@ def replicate_parameters(method):
 
 def table_forms(name):
     return {form: f"{RESULTS}/tables/{name}.{form}" for form in ("csv", "md", "tex")}
+
+
+def tidy_tables(names):
+    return [f"{RESULTS}/tables/{name}.parquet" for name in names]
+
+
+def pngs(*groups):
+    return [path for group in groups for path in group if path.endswith(".png")]
 
 
 def growing(amount):

@@ -10,7 +10,7 @@ $defs:
   penalty: {type: number, exclusiveMinimum: 0}
   set: {type: array, minItems: 1, uniqueItems: true}
 properties:
-  name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
+  name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$(?!\\n)"}
   seed: {type: integer, minimum: 0}
   graphs: {$ref: "#/$defs/set"}
   distributions: {$ref: "#/$defs/set"}

@@ -31,10 +31,12 @@ KEYS = ["table", *SETTING_COLUMNS, "method", "variant", "metric"]
 SIMULATION_TABLES = ["norm_loss", "support_recovery", "normality"]
 
 
-def compare(
-    tables: Mapping[str, pd.DataFrame], published: pd.DataFrame, config: Mapping[str, Any]
-) -> pd.DataFrame:
-    """A row for each published cell that this run computed in the paper's way."""
+def compare(tables: Mapping[str, pd.DataFrame], published: pd.DataFrame) -> pd.DataFrame:
+    """A row for each published cell that this run computed in the paper's way.
+
+    ``tables`` come from ``read_results``, keyed by name.
+    """
+    config = tables["norm_loss"].attrs["parameters"]
     ours = pd.concat(
         [_comparable(name, table, config).assign(table=name) for name, table in tables.items()]
     )

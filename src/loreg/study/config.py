@@ -1,6 +1,8 @@
 """Checking the workflow's config before any job runs."""
 
+import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +22,8 @@ NAMED_CHOICES: dict[str, Mapping[str, Any]] = {
     "distributions": DISTRIBUTIONS,
     "methods": METHODS,
 }
+# `snakemake --config` leaves nested numbers and booleans as text, as YAML does with 1e-2.
+NUMERIC_SECTIONS = ("sizes", "tuning", "histograms", "fdr", "confidence")
 # JSON Schema would accept 200.0 as an integer, and NaN as within any bounds.
 _Validator = validators.extend(
     Draft202012Validator,
@@ -41,17 +45,22 @@ def checked_config(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
     for key, choices in NAMED_CHOICES.items():
         schema["properties"][key]["items"] = {"enum": list(choices)}
 
-    plain = _plain(config)
+    plain = {key: _plain(value, key in NUMERIC_SECTIONS) for key, value in config.items()}
     problems = [_describe(error) for error in _Validator(schema).iter_errors(plain)]
     if problems := problems or list(_contradictions(plain)):
         raise ValueError("\n  ".join(["The config has to be corrected:", *problems]))
     return plain
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, parse_text: bool) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list) else value
+        return {key: _plain(item, parse_text) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item, parse_text) for item in value]
+    if parse_text and isinstance(value, str):
+        with suppress(ValueError):
+            return json.loads(value.lower())
+    return value
 
 
 def _describe(error: ValidationError) -> str:

@@ -18,12 +18,13 @@ def processor() -> str:
     return name[1] if name else platform.processor() or platform.machine()
 
 
-def versions() -> dict[str, str]:
-    own = {"loreg": __version__, "Python": platform.python_version()}
+def provenance(checkout: str, processors: list[str]) -> dict[str, str]:
+    own = {"Commit": _commit(checkout), "Processor": ", ".join(processors)}
+    own |= {"loreg": __version__, "Python": platform.python_version()}
     return own | {package: version(package) for package in PACKAGES}
 
 
-def commit(checkout: str) -> str:
+def _commit(checkout: str) -> str:
     command = ["git", "describe", "--always", "--abbrev=12", "--dirty= with uncommitted changes"]
     try:
         done = subprocess.run(command, cwd=checkout, capture_output=True, text=True, check=True)

@@ -1,7 +1,8 @@
 """Result files: parquet that carries its format version and the parameters that made it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -32,6 +33,10 @@ def write_results(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, 
         pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
 
 
+def read_named(paths: Iterable[str]) -> dict[str, pd.DataFrame]:
+    return {Path(path).stem: read_results(path) for path in paths}
+
+
 def read_results(path: PathLike) -> pd.DataFrame:
     """Read a parquet file written by the workflow.
 
@@ -45,7 +50,7 @@ def read_results(path: PathLike) -> pd.DataFrame:
         If the file is damaged, is not a result file, or comes from a newer format.
     """
     remedy = "Delete it and run the workflow again."
-    with open(path, "rb") as stream:  # noqa: PTH123
+    with Path(path).open("rb") as stream:
         try:
             table = pq.ParquetFile(stream, page_checksum_verification=True).read(use_threads=False)
             metadata = json.loads((table.schema.metadata or {})[METADATA_KEY])

@@ -1,0 +1,13 @@
+# From the repository's root: conda env create -f environment.yml && conda activate loreg
+name: loreg
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  # python-glmnet compiles Fortran where it has no wheel.
+  - fortran-compiler
+  - pip:
+      - --constraint constraints.txt
+      - --editable .[workflow,glmnet,dev]

@@ -1,0 +1,92 @@
+"""The study's report: one HTML page that needs no other file."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import yaml
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from loreg.report import comparison, labels
+from loreg.report.case_study import classification_grid, networks_grid
+from loreg.report.grid import Cell, Grid
+from loreg.report.tables import simulation_grids
+
+
+def report_page(
+    tables: Mapping[str, pd.DataFrame],
+    figures: Mapping[str, bytes],
+    histograms: Mapping[str, bytes],
+    problems: Mapping[str, pd.DataFrame],
+    config: Mapping[str, Any],
+    provenance: Mapping[str, str],
+) -> str:
+    """Tables and PNG images are keyed by file name, ``problems`` by the stage that had them."""
+    cells = tables["comparison"]
+    environment = Environment(
+        loader=PackageLoader("loreg.report"), autoescape=True, undefined=StrictUndefined
+    )
+    case_study = {"classification": classification_grid, "networks": networks_grid}
+    return environment.get_template("report.html").render(
+        config=config,
+        config_text=yaml.safe_dump(dict(config), sort_keys=False, default_flow_style=None),
+        provenance=provenance,
+        headline=comparison.headline(cells),
+        rough=comparison.ROUGH if cells["rough"].any() else "",
+        summary=comparison.summary_grids(cells),
+        misses=comparison.miss_grids(cells),
+        miss_count=(cells["verdict"] == "outside").sum(),
+        published_runtimes=comparison.runtime_grids(cells),
+        grids={
+            name: simulation_grids(name, tables[name])
+            for name in ("norm_loss", "support_recovery", "normality", "runtime")
+        },
+        case_study={
+            name: grid(tables[name]) for name, grid in case_study.items() if name in tables
+        },
+        images={name: _data_url(png) for name, png in figures.items()},
+        histograms={_histogram_title(name): _data_url(png) for name, png in histograms.items()},
+        errors=_problem_grids("error", problems),
+        warnings=_problem_grids("warning", problems),
+    )
+
+
+def latex_document(names: Sequence[str]) -> str:
+    """A document that typesets the table files beside it."""
+    inputs = "".join(f"\\input{{{name}}}\\clearpage\n" for name in names)
+    return (
+        "\\documentclass{article}\n\\usepackage[margin=2cm]{geometry}\n"
+        f"\\usepackage{{booktabs,graphicx}}\n\\begin{{document}}\n{inputs}\\end{{document}}\n"
+    )
+
+
+def _data_url(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def _histogram_title(stem: str) -> str:
+    if stem == "main":
+        return "The paper's main figure: band graph, Gaussian data"
+    distribution, rest = stem.split("_", 1)
+    graph, p = rest.rsplit("_p", 1)
+    name = labels.graph_label(graph).capitalize()
+    return f"{name} graph, {labels.distribution_label(distribution)} data, p = {p}"
+
+
+def _problem_grids(kind: str, problems: Mapping[str, pd.DataFrame]) -> list[Grid]:
+    grids = []
+    for stage, frame in problems.items():
+        rows: list[list[Cell]] = [
+            [
+                "{distribution} {graph}, n = {n}, p = {p}".format(**row) if "p" in row else "",
+                labels.method_label(row["method"]),
+                row["message"],
+                str(row["replicates"]),
+            ]
+            for row in frame[frame["kind"] == kind].to_dict("records")
+        ]
+        if rows:
+            header = ["Setting", "Method", "Example", "Fits"]
+            grids.append(Grid(f"{stage}: {kind}s", header, [rows], label_columns=3))
+    return grids

@@ -1,0 +1,93 @@
+"""Plots of the simulation's tables, and of their comparison with the published ones."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from loreg.report import labels
+from loreg.report.figures import METHOD_COLOURS, PAGE_WIDTH
+
+MARKERS = "os^vD*P"
+
+
+def _legend(figure: Figure, methods: list[str]) -> None:
+    handles = [Line2D([], [], linestyle="", **_look(method)) for method in methods]
+    names = [labels.method_label(method) for method in methods]
+    figure.legend(handles, names, loc="outside lower center", ncols=len(methods))
+
+
+def _look(method: str) -> dict[str, str]:
+    marker = MARKERS[list(METHOD_COLOURS).index(method) % len(MARKERS)]
+    return {"color": METHOD_COLOURS[method], "marker": marker}
+
+
+def metric_figure(table: pd.DataFrame, metric: str) -> Figure:
+    """Each method's sparse estimate: a panel for each distribution and graph, sizes along x."""
+    table = table[(table["metric"] == metric) & (table["variant"] == "sparse")]
+    graphs, distributions, methods = (
+        list(table[key].unique()) for key in ("graph", "distribution", "method")
+    )
+    sizes = sorted(set(zip(table["p"], table["n"], strict=True)))
+    figure = Figure((PAGE_WIDTH, 0.9 + 1.8 * len(distributions)), layout="constrained")
+    panels = figure.subplots(
+        len(distributions), len(graphs), sharex=True, sharey=True, squeeze=False
+    )
+    for (distribution, graph, method), cells in table.groupby(["distribution", "graph", "method"]):
+        axes = panels[distributions.index(distribution), graphs.index(graph)]
+        shift = 0.6 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
+        x = [sizes.index(size) + shift for size in zip(cells["p"], cells["n"], strict=True)]
+        spread = cells["sd"].fillna(0)
+        axes.errorbar(x, cells["mean"], spread, linestyle="", ms=3, lw=0.8, **_look(method))
+    for axes in panels.flat:
+        axes.set_xticks(range(len(sizes)), [f"{n}\n{p}" for p, n in sizes])
+        axes.grid(axis="y", linewidth=0.3)
+        if metric != "mcc":
+            axes.set_yscale("log")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+            axes.yaxis.set_minor_formatter(NullFormatter())
+    for top, bottom, graph in zip(panels[0], panels[-1], graphs, strict=True):
+        top.set_title(labels.graph_label(graph).capitalize())
+        bottom.set_xlabel("n above, p below")
+    for axes, distribution in zip(panels[:, 0], distributions, strict=True):
+        axes.set_ylabel(f"{labels.distribution_label(distribution)} data")
+    figure.suptitle(f"{labels.METRICS[metric]} of the sparse estimates: mean and sd", fontsize=10)
+    _legend(figure, methods)
+    return figure
+
+
+def comparison_figure(cells: pd.DataFrame) -> Figure:
+    """Above, our means against the published ones; below, the differences in tolerances."""
+    judged = cells[cells["verdict"] != "not judged"]
+    if judged.empty:
+        figure = Figure((PAGE_WIDTH, 0.6))
+        figure.text(0.5, 0.5, "This run has none of the paper's settings.", ha="center")
+        return figure
+    tables = list(judged.groupby("table", sort=False))
+    methods = list(judged["method"].unique())
+    figure = Figure((PAGE_WIDTH, 4.4), layout="constrained")
+    panels = figure.subplots(2, len(tables), squeeze=False)
+    jitter = np.random.default_rng(0)
+    for (name, table), (above, below) in zip(tables, panels.T, strict=True):
+        for method, part in table.groupby("method"):
+            look = {"linestyle": "", "ms": 2.5, "alpha": 0.7, "mew": 0, **_look(method)}
+            above.plot(part["published_mean"], part["mean"], **look)
+            x = methods.index(method) + jitter.uniform(-0.3, 0.3, len(part))
+            below.plot(x, part["difference"] / part["tolerance"], **look)
+        span = table["published_mean"].agg(["min", "max"])
+        above.plot(span, span, color="grey", linewidth=0.5, zorder=0)
+        if span["max"] > 10:
+            above.set_xscale("symlog", linthresh=1)
+            above.set_yscale("symlog", linthresh=1)
+            for axis in (above.xaxis, above.yaxis):
+                axis.set_major_formatter(FormatStrFormatter("%g"))
+        above.set(title=labels.TABLES[name], xlabel="Published")
+        below.axhspan(-1, 1, color="0.92", zorder=0)
+        below.axhline(0, color="grey", linewidth=0.5, zorder=1)
+        below.set(xticks=[], xlim=(-0.5, len(methods) - 0.5))
+    panels[0, 0].set_ylabel("This run")
+    panels[1, 0].set_ylabel("Difference / tolerance\n(shaded: within)")
+    _legend(figure, methods)
+    return figure

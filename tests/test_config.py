@@ -1,0 +1,50 @@
+import pytest
+import yaml
+from conftest import ROOT
+from snakemake.utils import update_config
+
+from loreg.study.config import checked_config
+
+
+def checked(changes):
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    update_config(config, changes)
+    return checked_config(config, ROOT / "workflow" / "schemas")
+
+
+def test_the_papers_config():
+    config = checked(yaml.safe_load((ROOT / "config" / "paper.yaml").read_text()))
+    assert len(config["graphs"]) * len(config["distributions"]) * len(config["sizes"]) == 32
+    assert (config["replicates"], config["histograms"]["replicates"]) == (100, 400)
+
+
+def test_values_from_the_command_line_are_read_as_numbers():
+    config = checked({"sizes": [["50", "20"]], "tuning": {"early_stopping": "False"}})
+    assert config["sizes"] == [[50, 20]]
+    assert config["tuning"]["early_stopping"] is False
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"replicate": 5}, "replicate: unknown key; use 'replicates'"),
+        ({"tuning": {"alphas": {"cuont": 5}}}, "tuning.alphas.cuont: unknown key; use 'count'"),
+        ({"histograms": {"replicats": 5}}, "histograms.replicats: unknown key"),
+        ({"case_study": {"dta": "mda133"}}, "case_study.dta: unknown key"),
+        ({"replicates": 0}, "replicates: 0 is less"),
+        ({"batch_size": 2.0}, "batch_size: 2.0 is not of type 'integer'"),
+        ({"graphs": ["bands"]}, "graphs.0: 'bands' is not one of .*'band'"),
+        ({"methods": []}, "methods: "),
+        ({"methods": ["loreg", "loreg"]}, "methods: .*non-unique"),
+        ({"sizes": [[200, 1]]}, "sizes.0.1: 1 is less"),
+        ({"sizes": [200, 200]}, "sizes.0: "),
+        ({"fdr": float("nan")}, "fdr: "),
+        ({"name": "../elsewhere"}, "name: "),
+        ({"name": "a\n"}, "name: "),
+        ({"tuning": {"max_size": "all"}}, "tuning.max_size: "),
+        ({"tuning": {"alphas": {"smallest": 3}}}, "tuning.alphas.smallest: must be below"),
+    ],
+)
+def test_a_mistake_is_named(changes, message):
+    with pytest.raises(ValueError, match=message):
+        checked(changes)

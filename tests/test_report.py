@@ -1,0 +1,126 @@
+"""Table layout, escaping, and the comparison's verdicts."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from conftest import ROOT
+
+from loreg.report.comparison import comparison_grids
+from loreg.report.grid import Grid
+from loreg.report.page import latex_document, report_page
+from loreg.report.tables import simulation_grids
+from loreg.study.comparison import compare
+
+PUBLISHED = pd.read_csv(ROOT / "resources" / "published_tables.csv")
+CONFIG = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+HOSTILE = r"[a] <b>x</b> & 5% of $y_1^2$ | #{~} \input{z} *b*"
+
+
+def published_as_ours(**parameters):
+    """The paper's own numbers, in the form of our result files."""
+    tables = {}
+    for name, table in PUBLISHED.groupby("table", sort=False):
+        table = table.drop(columns="table").assign(count=100, failed=0, entries="always_selected")
+        stored = {"replicates": 100, "paper_design": True, "processors": ["ours"]}
+        table.attrs = {"parameters": CONFIG | stored | parameters}
+        tables[name] = table
+    return tables
+
+
+def cell(table, method, metric, variant="sparse"):
+    setting = "graph == 'band' and n == 200 and p == 200 and distribution == 'gaussian'"
+    return table.query(
+        f"{setting} and method == @method and metric == @metric and variant == @variant"
+    ).index[0]
+
+
+def test_layout_and_bolding_follow_the_papers_first_table():
+    (grid,) = simulation_grids("norm_loss", published_as_ours()["norm_loss"])
+    assert [len(group) for group in grid.groups] == [13, 13]
+    lines = grid.as_markdown().splitlines()
+    assert lines[5].startswith(
+        "| 200 | Nodewise Loreg: sparse | 1.168 (0.192) / **0.637 (0.096)** |"
+    )
+    assert "**1.162 (0.189)** / 0.638 (0.098)" in lines[7]
+
+
+def test_normality_is_best_when_nearest_to_the_truth():
+    (grid,) = simulation_grids("normality", published_as_ours()["normality"])
+    random_200 = [[texts[0].bold for texts in row[3:]] for row in grid.groups[2]]
+    assert random_200[:2] == [[True, False, True, True, True], [False, True, True, False, False]]
+
+
+def test_our_own_method_is_marked_and_never_bold_and_gaps_are_counted():
+    table = published_as_ours()["support_recovery"]
+    table.loc[cell(table, "glasso", "mcc"), ["mean", "count", "failed"]] = [1.0, 97, 2]
+    (grid,) = simulation_grids("support_recovery", table.replace("glasso", "joint"))
+    text = grid.as_markdown()
+    row = next(line for line in text.splitlines() if r"JointLoreg\*" in line)
+    assert r"| 1.000 (0.011) \[2 failed, 1 undefined\] /" in row
+    assert "**" not in row
+    assert "**0.981 (0.006)**" in text
+    assert "Not from the paper" in text
+
+
+def test_text_stays_text():
+    grid = Grid(HOSTILE, [HOSTILE], [[[HOSTILE]]], notes=[HOSTILE])
+    assert "<b>" not in grid.as_html()
+    assert grid.as_markdown().count(r"\<b\>x\</b\> \& 5% of \$y\_1^2\$ \|") == 4
+    assert r"\input" not in grid.as_latex()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_any_text_compiles_as_latex(tmp_path):
+    (tmp_path / "table.tex").write_text(Grid(HOSTILE, [HOSTILE], [[[HOSTILE]] * 2]).as_latex())
+    (tmp_path / "all.tex").write_text(latex_document(["table.tex"]))
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("table", "variant", "metric", "tolerance"),
+    [
+        ("norm_loss", "sparse", "frobenius", 3.5 * 0.18 * np.sqrt(2 / 100) + 0.0005),
+        ("normality", "unsymmetrized", "true_length", 0.03 * 0.322),
+        ("normality", "unsymmetrized", "coverage", 0.015),
+        ("normality", "unsymmetrized", "abs_avg_z", 0.04),
+        ("normality", "unsymmetrized", "sd_z", 0.05 * 1.088),
+    ],
+)
+def test_verdicts_turn_at_the_tolerance(table, variant, metric, tolerance):
+    for shift, outside in ((0.99 * tolerance, 0), (-1.01 * tolerance, 1), (np.nan, 1)):
+        tables = published_as_ours()
+        tables[table].loc[cell(tables[table], "loreg", metric, variant), "mean"] += shift
+        verdicts = compare(tables, PUBLISHED)["verdict"].value_counts()
+        assert (verdicts.get("outside", 0), verdicts["not judged"]) == (outside, 128)
+        assert verdicts.sum() == 817
+
+
+def test_only_the_papers_own_settings_are_compared():
+    tuning = CONFIG["tuning"] | {"max_size": 5, "early_stopping": False}
+    cells = compare(published_as_ours(tuning=tuning, fdr=0.1, paper_design=False), PUBLISHED)
+    assert set(cells["method"]) == {"lasso", "clime", "glasso"}
+    assert set(cells["variant"]) == {"sparse", "desparsified"}
+    assert "classification" not in set(cells["table"])
+
+
+@pytest.mark.parametrize(("replicates", "rough"), [(3, True), (100, False)])
+def test_the_report_says_what_is_rough_and_what_failed(replicates, rough):
+    tables = published_as_ours(replicates=replicates)
+    tables["comparison"] = compare(tables, PUBLISHED)
+    tables["comparison"].attrs = tables.pop("classification").attrs
+    assert ("is rough" in comparison_grids(tables["comparison"])[0].as_markdown()) == rough
+
+    failure = pd.DataFrame(
+        [{"method": "clime", "kind": "error", "message": HOSTILE, "replicates": 2}]
+    )
+    figures = dict.fromkeys(["comparison", "frobenius", "mcc"], b"")
+    page = report_page(tables, figures, {}, {"Simulation": failure}, CONFIG, {"Commit": HOSTILE})
+    assert ("is rough" in page) == rough
+    assert "624 of the 624 cells" in page
+    assert "Some fits failed" in page
+    assert page.count("&lt;b&gt;x&lt;/b&gt;") == 2

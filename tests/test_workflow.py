@@ -1,0 +1,197 @@
+"""Snakemake itself, on a small study in a checkout whose path has spaces."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import literal
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from conftest import ROOT
+
+from loreg import read_results
+from loreg.study.settings import Setting
+
+SMALL = {
+    "name": "small",
+    "seed": 7,
+    "graphs": ["band"],
+    "distributions": ["gaussian"],
+    "sizes": [[150, 20]],
+    "methods": ["loreg", "lasso", "clime", "glasso", "joint"],
+    "replicates": 4,
+    "histograms": {"replicates": 6},
+    "case_study": False,
+}
+TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
+
+
+class Checkout:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def start(self, *arguments, **changes):
+        (self.folder / "test.yaml").write_text(yaml.safe_dump(SMALL | changes))
+        command = [sys.executable, "-m", "snakemake", *arguments, "--configfile", "test.yaml"]
+        return subprocess.Popen(
+            [*command, *([] if "--profile" in arguments else ["--cores", "2"])],
+            cwd=self.folder,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True, **changes):
+        process = self.start(*arguments, **changes)
+        output = process.communicate(timeout=600)[0]
+        assert (process.returncode == 0) == succeeds, output
+        return output
+
+    def planned_fits(self, **changes):
+        outputs = re.findall(r"^\s+output: (\S+)", self.run("-n", **changes), re.MULTILINE)
+        pattern = r"small/(\w+)/.*method=(\w+)/replicates=([\d-]+)"
+        return {found.groups() for path in outputs if (found := re.search(pattern, path))}
+
+    def table(self, table, name="small"):
+        return read_results(self.folder / "results" / name / "tables" / f"{table}.parquet")
+
+    def assert_same_tables(self, name, methods):
+        for table in TABLES:
+            expected = self.table(table).query("method in @methods").reset_index(drop=True)
+            columns = [c for c in expected if table != "runtime" or c not in ("mean", "sd")]
+            pd.testing.assert_frame_equal(
+                self.table(table, name)[columns], expected[columns], rtol=1e-9, atol=1e-12
+            )
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workflow") / "my study"
+    for part in ("config", "profiles", "resources", "workflow"):
+        shutil.copytree(ROOT / part, folder / part)
+    for part in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / part, folder)
+    checkout = Checkout(folder)
+    checkout.run()
+    return checkout
+
+
+def test_tables_hold_what_the_literal_algorithm_gives(checkout):
+    setting = Setting("gaussian", "band", 150, 20, seed=7)
+    truth, losses, sensitivities = setting.truth.precision, [], []
+    for replicate in range(4):
+        X = setting.sample(replicate)
+        W = np.column_stack([literal.loreg_column(X, j, 19)[0] for j in range(20)])
+        estimate = np.where(np.abs(W) <= np.abs(W.T), W, W.T)
+        losses.append(np.linalg.norm(estimate - truth))
+        sensitivities.append(np.mean(estimate[np.tril(truth, -1) != 0] != 0))
+    for table, metric, values in (
+        ("norm_loss", "frobenius", losses),
+        ("support_recovery", "sensitivity", sensitivities),
+    ):
+        cell = (
+            checkout.table(table)
+            .set_index(["method", "variant", "metric"])
+            .loc["loreg", "sparse", metric]
+        )
+        expected = [np.mean(values), np.std(values, ddof=1), 4, 0]
+        assert cell[["mean", "sd", "count", "failed"]].tolist() == pytest.approx(expected)
+        text = (checkout.folder / "results/small/tables" / f"{table}.md").read_text()
+        assert f"{expected[0]:.3f} ({expected[1]:.3f})" in text
+    assert len(checkout.table("norm_loss")) == 14 * 4
+    assert set(checkout.table("histograms")["count"]) <= {4, 5, 6}
+
+
+def test_the_report_stands_alone(checkout):
+    page = (checkout.folder / "results/small/report.html").read_text()
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
+    )
+    assert page.count("data:image/png") == 4
+    assert "No fit failed." in page
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_tables_compile(checkout):
+    folder = checkout.folder / "results/small/tables"
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout
+
+
+def test_a_change_reruns_only_the_fits_that_depend_on_it(checkout):
+    assert checkout.planned_fits() == set()
+    assert checkout.planned_fits(batch_size=1, methods=["clime", "loreg"]) == set()
+    assert checkout.planned_fits(replicates=6) == {
+        ("replicates", method, "4-5") for method in SMALL["methods"]
+    }
+    assert checkout.planned_fits(tuning={"max_size": 5}) == {
+        ("replicates", "loreg", "0-3"),
+        ("z_scores", "loreg", "0-5"),
+    }
+    assert checkout.planned_fits(fdr=0.1) == {
+        ("replicates", method, "0-3") for method in ("loreg", "lasso")
+    }
+    assert len(checkout.planned_fits(seed=8)) == 5 + 2
+
+
+def test_another_batch_size_killed_and_resumed_gives_the_same_tables(checkout):
+    changes = {"name": "killed", "batch_size": 1, "methods": ["loreg"], "histograms": False}
+    process = checkout.start("simulation", **changes)
+    results, deadline = checkout.folder / "results/killed", time.monotonic() + 120
+    while not any(results.rglob("replicates=*.parquet")) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert not (results / "tables/norm_loss.parquet").exists()
+
+    checkout.run("--unlock", **changes)
+    checkout.run("simulation", **changes)
+    checkout.assert_same_tables("killed", ["loreg"])
+
+    finished = {file: file.stat().st_mtime for file in results.rglob("replicates=*.parquet")}
+    changes |= {"methods": ["loreg", "glasso"], "batch_size": 3}
+    checkout.run("simulation", **changes)
+    checkout.assert_same_tables("killed", ["loreg", "glasso"])
+    assert finished == {file: file.stat().st_mtime for file in finished}
+
+    damaged = min(finished)
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    assert f"{damaged.name} is damaged" in checkout.run("simulation", succeeds=False, **changes)
+
+
+def test_a_misspelt_key_stops_the_run(checkout):
+    assert "replicats: unknown key" in checkout.run(succeeds=False, name="typo", replicats=2)
+    assert not (checkout.folder / "results/typo").exists()
+
+
+@pytest.mark.skipif(
+    not os.environ.get("LOREG_TEST_SLURM"), reason="run `.ci/slurm start` and set LOREG_TEST_SLURM"
+)
+def test_slurm_gives_the_same_tables(checkout):
+    def finished_jobs():
+        command = ["squeue", "--noheader", "--states=COMPLETED", "--format=%i"]
+        return set(subprocess.check_output(command, text=True).split())
+
+    before = finished_jobs()
+    checkout.run(
+        *("--profile", str(Path("profiles", "slurm"))),
+        *("--slurm-status-command", "squeue"),
+        *("--slurm-init-seconds-before-status-checks", "3"),
+        name="cluster",
+    )
+    checkout.assert_same_tables("cluster", SMALL["methods"])
+    pd.testing.assert_frame_equal(
+        checkout.table("histograms", "cluster"), checkout.table("histograms")
+    )
+    # Seven fitting jobs and two aggregations; the rest stay local.
+    assert len(finished_jobs() - before) == 9

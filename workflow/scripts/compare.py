@@ -1,0 +1,17 @@
+import pandas as pd
+
+from loreg.report.comparison import comparison_grids
+from loreg.report.figures import save_figure, style
+from loreg.report.plots import comparison_figure
+from loreg.report.tables import write_forms
+from loreg.study.comparison import compare
+from loreg.study.jobs import job_log
+from loreg.study.results import read_named, read_results, write_results
+
+with job_log(snakemake), style():
+    tables, output = read_named(snakemake.input.tables), snakemake.output
+    cells = compare(tables, pd.read_csv(snakemake.input.published))
+    write_results(cells, output.table, tables["runtime"].attrs["parameters"])
+    cells = read_results(output.table)
+    write_forms(cells, comparison_grids(cells), output.csv, output.md, output.tex)
+    save_figure(comparison_figure(cells), output.figure)
