@@ -47,7 +47,7 @@ class PrecisionLDA(ClassifierMixin, BaseEstimator):
         X : array or DataFrame of shape (n_samples, n_features)
         y : class labels of shape (n_samples,)
         """
-        vars(self).pop("coef_", None)  # a failed refit leaves no stale classifier
+        self.__dict__.pop("coef_", None)  # a failed refit leaves no stale classifier
         values, names = numeric_matrix(X, self)
         check_shape(values)
         self.classes_, membership = _classes(y, values)

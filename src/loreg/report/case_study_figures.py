@@ -1,0 +1,53 @@
+"""The case study's Venn diagrams and network drawings, each unthresholded and thresholded."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from loreg.report.figures import METHOD_COLOURS, PAGE_WIDTH
+from loreg.report.labels import method_label
+from loreg.report.network import COLOURS, plot_network
+from loreg.report.network_layout import network_layout
+from loreg.report.venn import draw_venn
+from loreg.study.case_study.overlap import WEAK, Network, pairs
+
+VIEWS = ("All edges", f"|partial correlation| > {WEAK:g}")
+ROW_HEIGHT = 2.35  # inches, so that four rows fit a page
+
+
+def _views(network: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return network.edges, network.strong_edges
+
+
+def venn_figure(networks: Mapping[str, Network], title: str) -> Figure:
+    figure = Figure(figsize=(PAGE_WIDTH, 3.6), layout="constrained")
+    figure.suptitle(f"Edges by the methods that find them: {title}")
+    for view, axes in enumerate(figure.subplots(1, len(VIEWS))):
+        sets = {method_label(name): pairs(_views(net)[view]) for name, net in networks.items()}
+        draw_venn(axes, sets, [METHOD_COLOURS[name] for name in networks])
+        axes.set_title(VIEWS[view])
+    return figure
+
+
+def networks_figure(networks: Mapping[str, Network], title: str, seed: int) -> Figure:
+    nodes = next(iter(networks.values())).nodes
+    # Weak edges would pull every node into one ball.
+    strong = pd.concat([network.strong_edges for network in networks.values()])
+    positions = network_layout(strong, nodes, seed=seed)
+
+    figure = Figure(figsize=(PAGE_WIDTH, 0.6 + ROW_HEIGHT * len(networks)), layout="constrained")
+    figure.suptitle(f"Networks of {len(nodes):,} variables on one layout: {title}")
+    rows = figure.subplots(len(networks), len(VIEWS), squeeze=False)
+    for row, (method, network) in zip(rows, networks.items(), strict=True):
+        for axes, view, edges in zip(row, VIEWS, _views(network), strict=True):
+            plot_network(edges.iloc[::-1], nodes, ax=axes, positions=positions, labels=False)
+            axes.set_title(f"{method_label(method)}. {view}: {len(edges):,}")
+    key = [
+        Line2D([], [], color=COLOURS["positive"], label="positive partial correlation"),
+        Line2D([], [], color=COLOURS["negative"], label="negative"),
+        Line2D([], [], color=COLOURS["isolated"], marker=".", linestyle="", label="isolated node"),
+    ]
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key))
+    return figure

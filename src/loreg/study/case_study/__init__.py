@@ -1,0 +1,1 @@
+"""Classification and networks on two-class data, as in the paper's analysis of MDA133."""

@@ -1,0 +1,95 @@
+"""Matching a user's file of class labels to the samples of their matrix."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.datasets.tables import read_cells
+from loreg.exceptions import listing
+from loreg.files import PathLike
+
+NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN", "nan")
+TRANSPOSE = "If the matrix has variables in rows, set case_study.transpose to true."
+
+
+def read_labels(path: PathLike, samples: pd.Index) -> np.ndarray:
+    """The class of each sample. A RangeIndex means that the matrix had no sample names."""
+    rows = read_cells(path)
+    width = max(map(len, rows), default=0)
+    if width not in (1, 2):
+        raise ValueError(
+            f"{path} has {width} columns. Give one column of classes in the matrix's order, or "
+            "two columns: sample name and class."
+        )
+    if width == 1:
+        labels = _in_order(path, [row[0] for row in rows], len(samples))
+    else:
+        pairs = [(row[0], row[1] if len(row) > 1 else "") for row in rows]
+        labels = _by_name(path, pairs, samples)
+    if (missing := np.isin(labels, NO_LABEL)).any():
+        names = samples + 1 if isinstance(samples, pd.RangeIndex) else samples
+        raise ValueError(
+            f"{path} gives no class for sample(s) {listing(names[missing])}. Add their classes, "
+            "or remove them from the matrix."
+        )
+    return np.array(labels, dtype=str)
+
+
+def _in_order(path: PathLike, cells: list[str], count: int) -> list[str]:
+    has_header = len(cells) == count + 1 and cells[0] not in cells[1:]
+    if len(cells) - has_header != count:
+        raise ValueError(
+            f"{path} has {len(cells)} rows, and the matrix has {count} samples. Give one class "
+            f"for each sample. {TRANSPOSE}"
+        )
+    return cells[has_header:]
+
+
+def _by_name(path: PathLike, pairs: list[tuple[str, str]], samples: pd.Index) -> list[str]:
+    names = [name for name, _ in pairs]
+    if isinstance(samples, pd.RangeIndex):
+        # R and pandas write row numbers in front, from 1 and from 0.
+        numbers = [str(number) for number in range(len(samples) + 1)]
+        if names[-len(samples) :] not in (numbers[1:], numbers[:-1]):
+            raise ValueError(
+                f"{path} names its samples, and the matrix does not. Add the names to the matrix, "
+                f"or give only the classes, in the matrix's order. {TRANSPOSE}"
+            )
+        return _in_order(path, [label for _, label in pairs], len(samples))
+    for place, listed in ((path, names), ("The matrix", samples)):
+        if repeated := [name for name, times in Counter(listed).items() if times > 1]:
+            raise ValueError(f"{place} repeats sample(s) {listing(repeated)}. List each once.")
+    classes = dict(pairs)
+    if unknown := [name for name in samples if name not in classes]:
+        raise ValueError(
+            f"The first column of {path} lacks sample(s) {listing(unknown)} of the matrix. Use "
+            f"the same names in both. {TRANSPOSE}"
+        )
+    return [classes[name] for name in samples]
+
+
+def positive_class(labels: np.ndarray, wanted: Any, smallest: int) -> str:
+    """Check that there are two classes, and return ``wanted`` or else the rarer one."""
+    sizes = Counter(sorted(map(str, labels)))
+    if len(sizes) != 2:
+        raise ValueError(
+            f"The labels have {len(sizes)} class(es), {listing(sizes)}, and the case study needs "
+            "exactly two. Correct the labels, or remove the other samples from the matrix."
+        )
+    rarer, size = sizes.most_common()[-1]
+    if size < smallest:
+        raise ValueError(
+            f"Class {rarer!r} has {size} sample(s), too few to train and test on. At least "
+            f"{smallest} are needed."
+        )
+    if wanted is None:
+        return rarer
+    # YAML reads TRUE as a boolean, which forgets how it was spelt.
+    spelt = {name.capitalize() if isinstance(wanted, bool) else name: name for name in sizes}
+    if str(wanted) not in spelt:
+        raise ValueError(
+            f"case_study.positive must be one of {listing(sizes)}, in quotes; got {wanted!r}."
+        )
+    return spelt[str(wanted)]

@@ -1,0 +1,86 @@
+"""LDA with each of a method's estimates, over training and test splits: the paper's Table 5."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.estimators.lda import PrecisionLDA, discriminant
+from loreg.study.case_study.data import TwoClassData
+from loreg.study.jobs import recorded
+from loreg.study.methods import METHODS
+from loreg.study.metrics import SUPPORT_METRICS, confusion_metrics
+from loreg.study.settings import SETTING_COLUMNS
+from loreg.study.summaries import summarize
+from loreg.study.variants import nodewise_fit, variant_estimates
+
+METRICS = (*SUPPORT_METRICS, "edges")
+
+
+def fit_variants(
+    data: TwoClassData,
+    rows: np.ndarray | slice,
+    method: str,
+    variants: Sequence[str],
+    arguments: Mapping[str, Any],
+    fdr: float,
+) -> tuple[PrecisionLDA, dict[str, np.ndarray]]:
+    """Fit to the class-centred ``rows``. Returns the classifier and each variant's estimate."""
+    lda = PrecisionLDA(METHODS[method].build(**arguments))
+    model = lda.fit(data.frame(rows), data.positive[rows]).estimator_
+    estimates = variant_estimates(model, nodewise_fit(model, variants, "gaussian"), variants, fdr)
+    for variant, estimate in estimates.items():
+        if not np.isfinite(estimate).all():
+            raise FloatingPointError(f"the {variant} estimate is not finite")
+    return lda, estimates
+
+
+def run_splits(
+    data: TwoClassData,
+    held_out: np.ndarray,
+    method: str,
+    *,
+    arguments: Mapping[str, Any],
+    fdr: float = 0.05,
+    top: int | None = None,
+    screens_each_split: bool = True,
+) -> pd.DataFrame:
+    """A row for each variant and each split, which is a replicate as in the simulation."""
+    if not screens_each_split:
+        data, top = data.screened(top), None
+    variants, rows = METHODS[method].variants, []
+    undefined = dict.fromkeys(METRICS, np.nan)
+    for split, test in enumerate(held_out):
+        screened = data.screened(top, ~test)
+        metrics = {}
+        with recorded() as outcome:
+            lda, estimates = fit_variants(screened, ~test, method, variants, arguments, fdr)
+            metrics = {
+                variant: _metrics(estimate, lda, screened.values[test], data.positive[test])
+                for variant, estimate in estimates.items()
+            }
+        shape = {"n": int((~test).sum()), "p": len(screened.variables)}
+        labels = {**shape, "method": method, "replicate": split}
+        rows += [
+            {**labels, "variant": name, **metrics.get(name, undefined), **asdict(outcome)}
+            for name in variants
+        ]
+    return pd.DataFrame(rows)
+
+
+def classification_table(runs: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Tidy, like the simulation's tables, with the data's ``name`` in place of a graph."""
+    keys = [*SETTING_COLUMNS, "method", "variant"]
+    return summarize(runs.assign(distribution="", graph=name), keys, METRICS)
+
+
+def _metrics(
+    precision: np.ndarray, lda: PrecisionLDA, values: np.ndarray, positive: np.ndarray
+) -> dict[str, float]:
+    coefficients, intercepts = discriminant(precision, lda.means_, lda.priors_)
+    called = values @ coefficients[0] + intercepts[0] > 0
+    tn, fp, fn, tp = np.bincount(2 * positive + called, minlength=4).tolist()
+    edges = float(np.count_nonzero(np.tril(precision, -1)))
+    return confusion_metrics(tp=tp, fp=fp, fn=fn, tn=tn) | {"edges": edges}

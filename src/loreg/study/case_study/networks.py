@@ -1,0 +1,38 @@
+"""Each method's network on all samples."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loreg.estimators.base import strongest_first
+from loreg.inference.matrices import lower_entries, partial_correlations
+from loreg.study.case_study.classification import fit_variants
+from loreg.study.case_study.data import TwoClassData
+from loreg.study.case_study.overlap import SECOND_OPINION, WEAK, Network, network_variant
+from loreg.study.jobs import recorded
+from loreg.study.methods import METHODS
+
+
+def fit_network(
+    data: TwoClassData, method: str, *, arguments: Mapping[str, Any], fdr: float = 0.05
+) -> Network:
+    """Warnings are kept with the network. An error is raised, as nothing is left to report."""
+    main = network_variant(method)
+    variants = [name for name in (main, SECOND_OPINION) if name in METHODS[method].variants]
+    with recorded() as outcome:
+        estimates = fit_variants(data, slice(None), method, variants, arguments, fdr)[1]
+    if outcome.error:
+        raise ValueError(f"{METHODS[method].label} failed on the whole data. {outcome.error}")
+
+    def named(rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame({"source": data.variables[columns], "target": data.variables[rows]})
+
+    rows, columns, partial = lower_entries(partial_correlations(estimates[main]))
+    edges = named(rows, columns).assign(partial_correlation=partial, weak=np.abs(partial) <= WEAK)
+    edges = strongest_first(edges, "partial_correlation")
+    second = None
+    if SECOND_OPINION in estimates:
+        second = named(*np.nonzero(np.tril(estimates[SECOND_OPINION], -1)))
+    return Network(method, data.variables.tolist(), edges, second, outcome.warnings)

@@ -1,0 +1,149 @@
+"""Comparing the methods' networks: the figures that the paper's text quotes."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from loreg.files import PathLike
+from loreg.study.methods import METHODS
+from loreg.study.results import read_results, write_results
+
+# An edge is weak if its absolute partial correlation is at most this.
+WEAK = 0.1
+# The paper checks disputed edges against this variant, which tests every pair.
+SECOND_OPINION = "desparsified_tested"
+MOST_COMPARED = 4
+SMALL_COMPONENTS = {"isolates": 1, "dyads": 2, "triads": 3, "tetrads": 4, "pentads": 5}
+
+
+def network_variant(method: str) -> str:
+    """The sparse estimate, after the method's own test of its edges if it has one."""
+    preferred = ("sparse_tested", "sparse_tested_by_desparsified", "sparse")
+    return next(variant for variant in preferred if variant in METHODS[method].variants)
+
+
+def compared_methods(methods: Iterable[str]) -> list[str]:
+    """Those that the figures show and that count as "another method"; the paper's come first."""
+    chosen = set(methods)
+    return [method for method in METHODS if method in chosen][:MOST_COMPARED]
+
+
+@dataclass(frozen=True)
+class Network:
+    """``edges`` has columns source, target, partial_correlation and weak, strongest first.
+
+    ``second_opinion`` has the source and target of the edges of ``SECOND_OPINION``.
+    """
+
+    method: str
+    nodes: list[str]
+    edges: pd.DataFrame
+    second_opinion: pd.DataFrame | None = None
+    warnings: str = ""
+
+    @property
+    def strong_edges(self) -> pd.DataFrame:
+        return self.edges[~self.edges["weak"]]
+
+    def write(self, path: PathLike, parameters: Mapping[str, Any]) -> None:
+        tables = [self.edges.assign(variant=network_variant(self.method))]
+        if self.second_opinion is not None:
+            tables.append(self.second_opinion.assign(weak=False, variant=SECOND_OPINION))
+        about = {"method": self.method, "nodes": self.nodes, "warnings": self.warnings}
+        write_results(pd.concat(tables), path, {**parameters, **about})
+
+    @classmethod
+    def read(cls, path: PathLike) -> Self:
+        table = read_results(path)
+        about, table.attrs = table.attrs["parameters"], {}
+        is_second = table.pop("variant") == SECOND_OPINION
+        has_second = SECOND_OPINION in METHODS[about["method"]].variants
+        second = table[is_second] if has_second else None
+        return cls(about["method"], about["nodes"], table[~is_second], second, about["warnings"])
+
+
+def read_networks(paths: Iterable[PathLike]) -> dict[str, Network]:
+    return {network.method: network for network in map(Network.read, paths)}
+
+
+def network_parameters(networks: Mapping[str, Network]) -> dict[str, Any]:
+    """What a reader of ``network_table`` needs to know."""
+    return {
+        "p": len(next(iter(networks.values())).nodes),
+        "weak": WEAK,
+        "compared": compared_methods(networks),
+        "warnings": {method: network.warnings for method, network in networks.items()},
+    }
+
+
+def pairs(edges: pd.DataFrame) -> set[tuple[str, str]]:
+    return set(zip(edges["source"], edges["target"], strict=True))
+
+
+def network_table(networks: Mapping[str, Network], published: PathLike | None) -> pd.DataFrame:
+    """Columns method, variant, metric and value, and published if that file is given."""
+    table = pd.DataFrame(
+        {"method": method, "variant": network_variant(method), "metric": metric, "value": value}
+        for method in METHODS
+        if method in networks
+        for metric, value in (_shape(networks[method]) | _overlap(method, networks)).items()
+    ).astype({"value": float})
+    if published is None:
+        return table
+    figures = pd.read_csv(published)
+    if any(spec.in_paper and method not in networks for method, spec in METHODS.items()):
+        figures = figures[~figures["needs_all_methods"]]
+    return table.merge(figures[["method", "metric", "published"]], how="left")
+
+
+def _shape(network: Network) -> dict[str, float]:
+    graph = nx.Graph(list(pairs(network.edges)))
+    graph.add_nodes_from(network.nodes)
+    sizes = np.array([len(component) for component in nx.connected_components(graph)])
+    weak = network.edges["weak"].sum()
+    return {
+        "edges": len(network.edges),
+        "weak_edges": weak,
+        "weak_percent": _percent(weak, len(network.edges)),
+        "strong_edges": len(network.strong_edges),
+        **{name: (sizes == size).sum() for name, size in SMALL_COMPONENTS.items()},
+        "larger_components": (sizes > max(SMALL_COMPONENTS.values())).sum(),
+        "largest_component": sizes.max(),
+        "largest_degree": max(degree for _, degree in graph.degree),
+    }
+
+
+def _overlap(method: str, networks: Mapping[str, Network]) -> dict[str, float]:
+    network = networks[method]
+    others = {name: networks[name] for name in compared_methods(networks) if name != method}
+    if not others:
+        return {}
+    own, strong = pairs(network.edges), pairs(network.strong_edges)
+    found = Counter(pair for other in others.values() for pair in pairs(other.edges))
+    found_strong = Counter(pair for other in others.values() for pair in pairs(other.strong_edges))
+    unique = own - set(found)
+    missed_strong = {pair for pair, times in found_strong.items() if times >= 2} - own
+    figures: dict[str, float] = {
+        "shared_with_all": sum(found[pair] == len(others) for pair in own),
+        "unique": len(unique),
+        "unique_weak": len(unique - strong),
+        "missed": len(set(found) - own),
+        "missed_strong": len(missed_strong),
+    }
+    if network.second_opinion is not None:
+        figures["missed_strong_recovered"] = len(missed_strong & pairs(network.second_opinion))
+    if "lasso" in others and (opinion := others["lasso"].second_opinion) is not None:
+        figures["unique_confirmed"] = len(unique & pairs(opinion))
+    if "loreg" in others:
+        in_loreg = strong & pairs(others["loreg"].strong_edges)
+        figures["strong_in_loreg_percent"] = _percent(len(in_loreg), len(strong))
+    return figures
+
+
+def _percent(part: int, whole: int) -> float:
+    return 100 * part / whole if whole else np.nan

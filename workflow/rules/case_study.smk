@@ -1,0 +1,170 @@
+"""Classification and networks on two-class data: Table 5 and the paper's last two figures."""
+
+from loreg.datasets import mda133
+from loreg.study.case_study.design import Design
+
+try:
+    CASE = Design.from_config(config["case_study"])
+except ValueError as error:
+    raise WorkflowError(str(error)) from None
+
+CASE_STUDY_OUTPUTS = []
+CASE_STUDY_RUNS = []
+
+if CASE:
+    CASE_FOLDER = f"{RESULTS}/case_study"
+    CASE_RUN = f"{CASE_FOLDER}/splits/{{method}}.parquet"
+    CASE_NETWORK = f"{CASE_FOLDER}/networks/{{method}}"
+    CASE_STUDY_RUNS = expand(CASE_RUN, method=config["methods"])
+    MDA133_FOLDER = os.path.expanduser(CASE.folder or f"{RESOURCES}/mda133")
+    MDA133_FILES = [f"{MDA133_FOLDER}/{name}" for name in mda133.FILES.values()]
+    # Only missing files are outputs, as Snakemake deletes a job's outputs before it runs.
+    MDA133_MISSING = [path for path in MDA133_FILES if not os.path.exists(path)]
+
+    def case_sources(wildcards):
+        if CASE.matrix:
+            return [os.path.expanduser(path) for path in (CASE.matrix, CASE.labels)]
+        if CASE.source != "mda133":
+            return []
+        # A named folder's missing files are left to the job, whose error says what to do.
+        return [path for path in MDA133_FILES if not (CASE.folder and path in MDA133_MISSING)]
+
+    def case_fit(wildcards):
+        tested = len(METHODS[wildcards.method].variants) > 1
+        arguments = CASE.arguments(wildcards.method, config["tuning"])
+        return {"arguments": arguments} | ({"fdr": config["fdr"]} if tested else {})
+
+    if CASE.source == "mda133" and MDA133_MISSING and not CASE.folder:
+
+        rule download_mda133:
+            output:
+                MDA133_MISSING,
+            log:
+                f"{LOGS}/case_study/download.log",
+            localrule: True
+            conda:
+                ENVIRONMENT
+            script:
+                "../scripts/case_download.py"
+
+    rule case_data:
+        input:
+            case_sources,
+        output:
+            data=f"{CASE_FOLDER}/data.npz",
+        log:
+            f"{LOGS}/case_study/data.log",
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=growing(4000),
+            runtime=growing(15),
+        params:
+            source=CASE.source,
+            folder=MDA133_FOLDER if CASE.source == "mda133" else None,
+            reading=CASE.reading,
+        script:
+            "../scripts/case_data.py"
+
+    rule case_splits:
+        input:
+            data=rules.case_data.output.data,
+            listed=[f"{RESOURCES}/mda133_splits.csv"] if CASE.source == "mda133" else [],
+        output:
+            runs=CASE_RUN,
+        log:
+            f"{LOGS}/case_study/splits/{{method}}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=growing(2000),
+            runtime=growing(15 + CASE.split_count * (1 if config["tuning"]["early_stopping"] else 3)),
+        params:
+            fit=case_fit,
+            splits={"count": CASE.split_count, "seed": config["seed"]},
+            screening={"top": CASE.top, "screens_each_split": CASE.screens_each_split},
+        script:
+            "../scripts/case_splits.py"
+
+    rule case_network:
+        input:
+            data=rules.case_data.output.data,
+        output:
+            network=f"{CASE_NETWORK}/network.parquet",
+            edges=multiext(f"{CASE_NETWORK}/edges", ".csv", ".xlsx"),
+        log:
+            f"{LOGS}/case_study/networks/{{method}}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=growing(2000),
+            runtime=growing(20),
+        params:
+            fit=case_fit,
+            top=CASE.top,
+        script:
+            "../scripts/case_network.py"
+
+    rule case_classification_table:
+        input:
+            runs=CASE_STUDY_RUNS,
+        output:
+            table=f"{RESULTS}/tables/classification.parquet",
+            **table_forms("classification"),
+        log:
+            f"{LOGS}/case_study/classification_table.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            description=CASE.split_description,
+        script:
+            "../scripts/case_classification_table.py"
+
+    rule case_network_table:
+        input:
+            networks=expand(rules.case_network.output.network, method=config["methods"]),
+            published=[f"{RESOURCES}/published_networks.csv"] if CASE.paper_data else [],
+        output:
+            table=f"{RESULTS}/tables/networks.parquet",
+            **table_forms("networks"),
+        log:
+            f"{LOGS}/case_study/network_table.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            description=CASE.description,
+        script:
+            "../scripts/case_network_table.py"
+
+    rule case_figures:
+        input:
+            networks=rules.case_network_table.input.networks,
+        output:
+            venn=multiext(f"{RESULTS}/figures/venn", *FIGURE_FORMATS),
+            networks=multiext(f"{RESULTS}/figures/networks", *FIGURE_FORMATS),
+        log:
+            f"{LOGS}/case_study/figures.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            title=CASE.description["title"],
+            seed=config["seed"],
+        script:
+            "../scripts/case_figures.py"
+
+    CASE_STUDY_OUTPUTS = [
+        *rules.case_classification_table.output,
+        *rules.case_network_table.output,
+        *rules.case_figures.output,
+        *expand(rules.case_network.output.edges, method=config["methods"]),
+    ]
+
+    # The case study without the simulation.
+    rule case_study:
+        input:
+            CASE_STUDY_OUTPUTS,
