@@ -83,7 +83,7 @@ def test_a_failed_split_is_counted_and_the_others_are_kept():
     tests = held_out(data, 3, seed=0)
     data.values[~tests[1], 0] = 1.0
     runs = run_splits(data, tests, "loreg", arguments=LOREG)
-    assert set(runs.replicate[runs.error.str.contains("'v0' are constant")]) == {1}
+    assert set(runs.split[runs.error.str.contains("'v0' are constant")]) == {1}
     edges = classification_table(runs, "noise").query("metric == 'edges'")
     assert {*zip(edges["count"], edges["failed"], strict=True)} == {(2, 1)}
 

@@ -1,4 +1,4 @@
-"""Classification and networks on two-class data: Table 5 and the paper's last two figures."""
+# Classification and networks on two-class data: Table 5 and the paper's last two figures.
 
 from loreg.datasets import mda133
 from loreg.study.case_study.design import Design
@@ -79,7 +79,9 @@ if CASE:
         threads: 1
         resources:
             mem_mb=growing(2000),
-            runtime=growing(15 + CASE.split_count * (1 if config["tuning"]["early_stopping"] else 3)),
+            runtime=growing(
+                15 + CASE.split_count * (1 if config["tuning"]["early_stopping"] else 3)
+            ),
         params:
             fit=case_fit,
             splits={"count": CASE.split_count, "seed": config["seed"]},
@@ -111,8 +113,8 @@ if CASE:
         input:
             runs=CASE_STUDY_RUNS,
         output:
-            table=f"{RESULTS}/tables/classification.parquet",
             **table_forms("classification"),
+            table=f"{RESULTS}/tables/classification.parquet",
         log:
             f"{LOGS}/case_study/classification_table.log",
         localrule: True
@@ -128,8 +130,8 @@ if CASE:
             networks=expand(rules.case_network.output.network, method=config["methods"]),
             published=[f"{RESOURCES}/published_networks.csv"] if CASE.paper_data else [],
         output:
-            table=f"{RESULTS}/tables/networks.parquet",
             **table_forms("networks"),
+            table=f"{RESULTS}/tables/networks.parquet",
         log:
             f"{LOGS}/case_study/network_table.log",
         localrule: True

@@ -47,7 +47,7 @@ def run_splits(
     top: int | None = None,
     screens_each_split: bool = True,
 ) -> pd.DataFrame:
-    """A row for each variant and each split, which is a replicate as in the simulation."""
+    """A row for each split and variant, with its metrics, error and warnings."""
     if not screens_each_split:
         data, top = data.screened(top), None
     variants, rows = METHODS[method].variants, []
@@ -62,7 +62,7 @@ def run_splits(
                 for variant, estimate in estimates.items()
             }
         shape = {"n": int((~test).sum()), "p": len(screened.variables)}
-        labels = {**shape, "method": method, "replicate": split}
+        labels = {**shape, "method": method, "split": split}
         rows += [
             {**labels, "variant": name, **metrics.get(name, undefined), **asdict(outcome)}
             for name in variants
