@@ -278,20 +278,30 @@ def test_unusable_folders_are_refused(fit, tmp_path):
     assert "is not a folder" in fit(data, "--force", out=data / "inside").messages
 
 
-@pytest.mark.parametrize(("failure", "code"), [("interrupt", 130), ("full disk", 1)])
-def test_a_failure_while_writing_changes_nothing(fit, tmp_path, monkeypatch, failure, code):
+def test_a_full_disk_changes_nothing(fit, tmp_path, monkeypatch):
     def fail(*_):
-        if failure == "full disk":
-            raise OSError(28, "No space left on device")
-        signal.default_int_handler(signal.SIGINT, None)
+        raise OSError(28, "No space left on device")
 
     out = fit(CHAIN).out
     before = contents(out)
     monkeypatch.setattr(cli_fit, "write_page", fail)
-    assert fit(CHAIN[["a", "b"]], "--force").code == code
+    assert "No space left" in fit(CHAIN[["a", "b"]], "--force").messages
     assert contents(out) == before
-    assert fit(CHAIN, out=tmp_path / "new" / "folder").code == code
+    assert fit(CHAIN, out=tmp_path / "new" / "folder").code == 1
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data.csv", "out"]
+
+
+def test_ctrl_c_while_writing_leaves_nothing(tmp_path):
+    CHAIN.to_csv(tmp_path / "data.csv")
+    script = """if True:
+        import signal, openpyxl.cell, loreg.cli
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        openpyxl.cell.WriteOnlyCell = lambda *_: signal.raise_signal(signal.SIGINT)
+        loreg.cli.main(["fit", "data.csv", "--out", "out"])
+    """
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr) == (-signal.SIGINT, b"")
+    assert list(contents(tmp_path)) == ["data.csv"]
 
 
 def test_a_long_fit_shows_progress_and_stops_at_ctrl_c(tmp_path):

@@ -117,7 +117,7 @@ def build_parser() -> argparse.ArgumentParser:
         prog="loreg", description="Sparse Gaussian graphical models.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"loreg {__version__}")
-    fit = parser.add_subparsers(required=True, title="commands").add_parser(
+    fit = parser.add_subparsers(required=True, title="commands", metavar="COMMAND").add_parser(
         "fit",
         help="estimate a network from a table (see loreg fit --help)",
         usage="loreg fit DATA --out DIR [options]",
@@ -152,8 +152,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         try:
             run_fit(arguments)
-        except KeyboardInterrupt:
-            return 128 + signal.SIGINT
         except OSError as error:
             problem = f"{error.filename}: {error.strerror}." if error.filename else str(error)
         except (ValueError, ArithmeticError, MemoryError) as error:

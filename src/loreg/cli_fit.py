@@ -1,5 +1,6 @@
 """``loreg fit``: read a table, fit it, write the results and say what was done."""
 
+import os
 import re
 import sys
 import warnings
@@ -130,7 +131,10 @@ def _outcome(
 
 
 def _show(summary: dict[str, str]) -> None:
-    print("\n".join(f"{label + ':':<10}{text}" for label, text in summary.items()), flush=True)
+    try:
+        print("\n".join(f"{label + ':':<10}{text}" for label, text in summary.items()), flush=True)
+    except BrokenPipeError:  # piped into `head`, say, which is no reason to lose the results
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -207,6 +207,8 @@ def _holds_names(
     kinds = grid.kinds[layout.rows, layout.columns[0]]
     if ((kinds & NUMBER > 0) & ~is_whole(kinds)).any() or any(map(QUANTITY.fullmatch, cells)):
         return False
+    if name == "" and (kinds & MISSING).any() and kinds.all():
+        return False  # row numbers have no gaps, so this variable has lost its name
     unnamed = name is not None and ROW_NUMBER_NAME.fullmatch(name)
     if unnamed or (name and IDENTIFIER_NAME.fullmatch(name)):
         return True

@@ -1,9 +1,11 @@
 """Putting the command's files in their folder: all of them or none, and nothing else harmed."""
 
 import os
+import shutil
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -45,8 +47,8 @@ def check_folder(folder: Path, data: Path, *, force: bool) -> None:
 def staged_folder(folder: Path, data: Path, *, force: bool) -> Iterator[Path]:
     """Yield a hidden folder, whose files move to ``folder`` once they are all written."""
     with (
-        stop_signals(signal.default_int_handler),
         TemporaryDirectory(prefix=".partial-loreg-", dir=_nearest_existing(folder)) as staging,
+        stop_signals(partial(_discard_and_stop, staging)),
     ):
         yield Path(staging)
         check_folder(folder, data, force=force)  # a long fit gives it time to change
@@ -57,6 +59,13 @@ def staged_folder(folder: Path, data: Path, *, force: bool) -> Iterator[Path]:
             _remove_stale_matrix(folder)
             for file in files:
                 file.replace(folder / file.name)
+
+
+def _discard_and_stop(staging: str, number: int, frame: object) -> None:
+    """Raising KeyboardInterrupt instead would make half-finished writers print tracebacks."""
+    shutil.rmtree(staging, ignore_errors=True)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def _check_not_locked(paths: Iterator[Path]) -> None:

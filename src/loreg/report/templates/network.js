@@ -179,6 +179,10 @@ canvas.onpointermove = (event) => {
   }
   redraw();
 };
+canvas.onpointerleave = () => {
+  hovered = -1;
+  redraw();
+};
 canvas.onclick = (event) => {
   if (dragged > 4) return;
   const node = nodeUnder(event);
