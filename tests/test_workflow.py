@@ -36,10 +36,13 @@ TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
 class Checkout:
     def __init__(self, folder):
         self.folder = folder
+        # `make` puts the environment inside the checkout, so its path has spaces too.
+        (folder / ".venv").symlink_to(sys.prefix)
+        self.python = folder / ".venv" / Path(sys.executable).relative_to(sys.prefix)
 
     def start(self, *arguments, **changes):
         (self.folder / "test.yaml").write_text(yaml.safe_dump(SMALL | changes))
-        command = [sys.executable, "-m", "snakemake", *arguments, "--configfile", "test.yaml"]
+        command = [self.python, "-m", "snakemake", *arguments, "--configfile", "test.yaml"]
         return subprocess.Popen(
             [*command, *([] if "--profile" in arguments else ["--cores", "2"])],
             cwd=self.folder,

@@ -2,6 +2,8 @@
 
 import math
 import os
+import shlex
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -10,6 +12,11 @@ from snakemake.exceptions import WorkflowError
 from loreg.study.batches import plan_batches
 from loreg.study.config import checked_config
 from loreg.study.methods import METHODS
+
+# Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ["PATH"] = os.pathsep.join([folder, os.getenv("PATH", "")])
 
 CHECKOUT = Path(workflow.basedir)
 try:
