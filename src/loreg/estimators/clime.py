@@ -1,0 +1,148 @@
+"""CLIME: constrained L1 minimization for inverse matrix estimation."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+from sklearn.exceptions import ConvergenceWarning
+
+from loreg.estimators import penalties
+from loreg.estimators.base import PrecisionEstimator
+from loreg.estimators.sample import Sample
+from loreg.exceptions import listing, warn
+from loreg.inference.matrices import symmetrize
+from loreg.solvers.clime import ClimePath, UnsolvedColumnsError
+from loreg.solvers.clime_stopping import Visit, is_overfitting
+
+# No correlation matrix has an edge at this penalty.
+LARGEST_PENALTY = 0.5
+REMEDY = "Standardize the columns, or pass a count such as alphas=20, which does so."
+
+
+class CLIME(PrecisionEstimator):
+    """Sparse precision matrix from a linear program for each column, with the penalty by BIC.
+
+    Column j is the exact minimizer of ``|b|_1`` subject to
+    ``|(S + I / sqrt(n)) b - e_j|_inf <= alpha``, where S is the centred covariance with divisor
+    n - 1. Of entries (i, j) and (j, i), the smaller in magnitude is kept. BIC is
+    ``-log det P + tr(P S) + (log n / n) #{i <= j: P_ij != 0}``, and infinite unless the estimate P
+    is positive definite.
+
+    Parameters
+    ----------
+    alphas : int or list of float
+        The penalties; from 1 upwards the estimate is zero. A count gives a grid that suits the
+        data, and applies it to the correlation matrix, so that the graph does not depend on the
+        columns' units.
+    early_stopping : bool
+        Skip the smaller penalties, which are by far the slowest, once new edges clearly raise
+        BIC. With nearly collinear columns, this can miss a second minimum.
+    n_jobs : int or None
+        Threads; -1 uses every core. The result does not depend on it.
+    verbose : bool
+        Show a progress bar during long fits.
+
+    Attributes
+    ----------
+    sparse_precision_ : scipy.sparse.csr_array
+    precision_, partial_correlation_ : ndarray
+    positive_definite_ : bool
+    location_ : ndarray
+    alpha_ : float
+        The chosen penalty.
+    alphas_ : ndarray
+        The grid, descending.
+    bic_ : ndarray
+        BIC at the penalties that were visited, which are the first of ``alphas_``.
+
+    References
+    ----------
+    Cai, Liu and Luo (2011). A constrained L1 minimization approach to sparse precision matrix
+    estimation.
+    """
+
+    # When the estimate is dense. A sparse one takes about a quarter of this.
+    _bytes_per_entry = 130.0
+
+    def __init__(
+        self,
+        *,
+        alphas: int | Sequence[float] | np.ndarray = 20,
+        early_stopping: bool = True,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.alphas = alphas
+        self.early_stopping = early_stopping
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        penalties.check_path_parameters(self.alphas, self.early_stopping)
+
+    def _estimate(self, sample: Sample) -> sparse.sparray:
+        grid = penalties.penalty_grid(self.alphas, sample.n, LARGEST_PENALTY)
+        covariance = penalties.working_covariance(sample, grid)
+        solver = ClimePath(covariance + np.eye(sample.p) / np.sqrt(sample.n), self._threads)
+        if self.early_stopping:
+            path = _until_overfitting(solver, grid.alphas, covariance, sample.n)
+        else:
+            path = (symmetrize(solver.solve(alpha)) for alpha in grid.alphas)
+        chosen = penalties.select_by_bic(
+            _until_failure(path, sample.names),
+            grid,
+            covariance,
+            sample.n,
+            early_stopping=False,  # the path stops itself, by a rule that suits CLIME
+            label=self._progress_label,
+        )
+        # Only a lone penalty gets past BIC with such a diagonal.
+        if (empty := chosen.precision.diagonal() <= 0).any():
+            remedy = "Pass penalties below 1." if chosen.alpha >= 1 else REMEDY
+            raise ValueError(
+                f"At penalty {chosen.alpha:.3g}, CLIME gives column(s) "
+                f"{listing(sample.names[empty])} no positive diagonal entry. {remedy}"
+            )
+        self.alphas_, self.alpha_, self.bic_ = grid.alphas, chosen.alpha, chosen.bic
+        return penalties.in_data_units(chosen.precision, sample, grid)
+
+
+def _until_failure(
+    path: Iterator[sparse.csr_array], names: np.ndarray
+) -> Iterator[sparse.csr_array]:
+    has_estimate = False
+    try:
+        for estimate in path:
+            has_estimate = True
+            yield estimate
+    except UnsolvedColumnsError as error:
+        failure = (
+            f"CLIME failed at penalty {error.penalty:.3g} for column(s) "
+            f"{listing(names[error.nodes])}: {error}."
+        )
+        if not has_estimate:
+            raise ValueError(f"{failure} {REMEDY}") from None
+        warn(f"{failure} It and smaller penalties were skipped. {REMEDY}", ConvergenceWarning)
+
+
+def _until_overfitting(
+    solver: ClimePath, alphas: np.ndarray, covariance: np.ndarray, n: int
+) -> Iterator[sparse.csr_array]:
+    p = len(covariance)
+
+    def measure(alpha: float, estimate: sparse.csr_array) -> Visit:
+        bic = penalties.gaussian_bic(estimate, covariance, n)
+        return Visit(alpha, bic, (estimate.nnz - np.count_nonzero(estimate.diagonal())) // 2)
+
+    visits: list[Visit] = []
+    for alpha in alphas:
+        if visits and visits[-1].edges > p:
+            # Most of a step's pivots are in its second half, which a look at the middle may spare.
+            middle = np.sqrt(alpha * visits[-1].alpha)
+            if is_overfitting([*visits, measure(middle, symmetrize(solver.solve(middle)))], n, p):
+                return
+        estimate = symmetrize(solver.solve(alpha))
+        yield estimate
+        visits.append(measure(alpha, estimate))
+        if is_overfitting(visits, n, p):
+            return

@@ -1,0 +1,39 @@
+"""When CLIME's path is clearly past the minimum of BIC.
+
+CLIME does not maximize the likelihood. Under strong correlations its fit can worsen for a long
+stretch and then reach a second, lower minimum, so a rising BIC alone says little. And once noise
+enters the graph, each penalty costs several times as much as all the earlier ones together.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from loreg.solvers.stopping import past_minimum
+
+# A smaller rise in n BIC, or one below p, can be chance.
+CLEAR_RISE = 500.0
+HOPELESS_GROWTH = 8
+
+
+class Visit(NamedTuple):
+    alpha: float
+    bic: float
+    edges: int
+
+
+def is_overfitting(visits: list[Visit], n: int, p: int) -> bool:
+    """Whether to stop after ``visits``, whose penalties descend.
+
+    Either BIC has clearly risen although the likelihood has improved, so that new edges no longer
+    pay for themselves; or it has long been rising and the graph has grown many times over.
+    """
+    best, last = min(visits, key=lambda visit: visit.bic), visits[-1]
+    if best.bic == last.bic:
+        return False
+    rise, price = n * (last.bic - best.bic), math.log(n) * (last.edges - best.edges)
+    if last.bic > visits[-2].bic and max(CLEAR_RISE, p) < rise < price:
+        return True
+    alphas, criteria, _ = np.array(visits).T.copy()
+    return last.edges >= HOPELESS_GROWTH * max(best.edges, p) and past_minimum(alphas, criteria)
