@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -14,6 +15,8 @@ from loreg.report.venn import draw_venn
 from loreg.study.case_study.overlap import WEAK, Network, pairs
 
 VIEWS = ("All edges", f"|partial correlation| > {WEAK:g}")
+# With more edges, the weak ones fade so that they do not hide the rest.
+OPAQUE_EDGES = 800
 ROW_HEIGHT = 2.35  # inches, so that four rows fit a page
 
 
@@ -41,9 +44,16 @@ def networks_figure(networks: Mapping[str, Network], title: str, seed: int) -> F
     figure.suptitle(f"Networks of {len(nodes):,} variables on one layout: {title}")
     rows = figure.subplots(len(networks), len(VIEWS), squeeze=False)
     for row, (method, network) in zip(rows, networks.items(), strict=True):
-        for axes, view, edges in zip(row, VIEWS, _views(network), strict=True):
+        for axes, view, edges in zip(row, ("", f", {VIEWS[1]}"), _views(network), strict=True):
+            # Reversed, so that the strongest edges lie on top.
             plot_network(edges.iloc[::-1], nodes, ax=axes, positions=positions, labels=False)
-            axes.set_title(f"{method_label(method)}. {view}: {len(edges):,}")
+            if len(edges) > OPAQUE_EDGES:
+                axes.collections[0].set_alpha(
+                    np.where(edges["weak"][::-1], OPAQUE_EDGES / len(edges), 1)
+                )
+            axes.set_aspect("auto")  # distances mean little, and the page's width is needed
+            axes.margins(0.03)
+            axes.set_title(f"{method_label(method)}: {len(edges):,} edges{view}")
     key = [
         Line2D([], [], color=COLOURS["positive"], label="positive partial correlation"),
         Line2D([], [], color=COLOURS["negative"], label="negative"),
