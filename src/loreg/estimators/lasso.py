@@ -13,7 +13,7 @@ from loreg.estimators import glmnet, penalties
 from loreg.estimators.nodewise import NodewiseEstimator, Regressions
 from loreg.estimators.sample import Sample, standardize
 from loreg.estimators.validation import check_choice
-from loreg.exceptions import listing
+from loreg.exceptions import listing, warn
 from loreg.solvers import lasso_path
 from loreg.solvers.criteria import hbic_penalty
 from loreg.solvers.lasso_path import Design, NodeFit
@@ -36,9 +36,9 @@ class NodewiseLasso(NodewiseEstimator):
 
     As in glmnet, each regression has an intercept and penalizes the coefficients of standardized
     predictors. Each node's penalty minimizes ``n log(RSS / n) + T log(p - 1) log(log n)``, where T
-    counts its neighbours. With coefficients ``a``, the node's column is ``(1, -a) / sigma^2`` and
-    ``sigma^2 = RSS / n + l1_weight * alpha * |a|_1``. Of entries (i, j) and (j, i), the smaller in
-    magnitude is kept.
+    counts its neighbours and is at most n / 2. With coefficients ``a``, the node's column is
+    ``(1, -a) / sigma^2`` and ``sigma^2 = RSS / n + l1_weight * alpha * |a|_1``. Of entries (i, j)
+    and (j, i), the smaller in magnitude is kept.
 
     Parameters
     ----------
@@ -101,7 +101,9 @@ class NodewiseLasso(NodewiseEstimator):
         if self.solver == "glmnet":
             glmnet.import_elastic_net()
         weight = self.l1_weight
-        if isinstance(weight, bool) or not (isinstance(weight, Real) and 0 <= weight < math.inf):
+        if isinstance(weight, bool) or not (
+            isinstance(weight, Real) and 0 <= float(weight) < math.inf
+        ):
             raise ValueError(
                 f"l1_weight must be a non-negative number, such as 0.5 or 1; got {weight!r}."
             )
@@ -121,10 +123,7 @@ class NodewiseLasso(NodewiseEstimator):
 
         fits = self._fit_nodes(centred, design, nodes, lambda node: grid.alphas / units[node])
         self.alphas_, self.alpha_ = grid.alphas, grid.alphas[[fit.step for fit in fits]]
-        if (failed := nodes[[not fit.converged for fit in fits]]).size:
-            penalties.warn_not_converged(f"The Lasso did not converge for {_named(sample, failed)}")
-        if (densest := nodes[penalties.is_smallest(self.alpha_, grid)]).size:
-            penalties.warn_smallest_penalty(f"For {_named(sample, densest)}, HBIC", grid)
+        _warn_of_limits(sample.names[nodes], fits, grid, sample.n)
 
         owners = np.repeat(np.arange(len(nodes)), [len(fit.beta) for fit in fits])
         predictors, responses = np.concatenate([fit.predictors for fit in fits]), nodes[owners]
@@ -151,9 +150,11 @@ class NodewiseLasso(NodewiseEstimator):
             fit_node = partial(glmnet.fit_node, centred.standardized)
 
         def fit(node: int) -> _SparseFit:
-            step, beta, *rest = fit_node(design, node, alphas_of(node), bool(self.early_stopping))
+            step, beta, variance, converged = fit_node(
+                design, node, alphas_of(node), bool(self.early_stopping)
+            )
             predictors = np.flatnonzero(beta)
-            return _SparseFit(step, predictors, beta[predictors], *rest)
+            return _SparseFit(step, predictors, beta[predictors], variance, converged)
 
         chunks = map_chunks(
             lambda start, stop: [fit(node) for node in nodes[start:stop].tolist()],
@@ -165,5 +166,20 @@ class NodewiseLasso(NodewiseEstimator):
         return list(chain.from_iterable(chunks))
 
 
-def _named(sample: Sample, nodes: np.ndarray) -> str:
-    return f"{len(nodes)} node(s) ({listing(sample.names[nodes])})"
+def _warn_of_limits(
+    names: np.ndarray, fits: list[_SparseFit], grid: penalties.Grid, n: int
+) -> None:
+    def named(affected: np.ndarray) -> str:
+        return f"{len(affected)} node(s) ({listing(affected)})"
+
+    if (failed := names[[not fit.converged for fit in fits]]).size:
+        penalties.warn_not_converged(f"The Lasso did not converge for {named(failed)}")
+    chosen = grid.alphas[[fit.step for fit in fits]]
+    if (densest := names[penalties.is_smallest(chosen, grid)]).size:
+        penalties.warn_smallest_penalty(f"For {named(densest)}, HBIC", grid)
+    limit = lasso_path.most_neighbours(n)
+    if (saturated := names[[len(fit.beta) > limit for fit in fits]]).size:
+        warn(
+            f"Even the largest penalty leaves {named(saturated)} more than n / 2 neighbours, which "
+            "is too many to estimate. Pass larger values in alphas, or a count such as alphas=20."
+        )

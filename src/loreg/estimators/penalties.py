@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
@@ -12,10 +12,14 @@ from loreg.estimators.sample import Sample
 from loreg.estimators.validation import check_choice, is_count
 from loreg.exceptions import warn
 from loreg.inference.matrices import rescale
-from loreg.solvers.stopping import past_minimum
 from loreg.solvers.threads import progress_bar
 
-Estimate = sparse.sparray | np.ndarray
+Estimate: TypeAlias = sparse.sparray | np.ndarray
+
+# A path stops when BIC is above its best by the price of p edges, or of this many if p is small,
+# and the penalty is within this many standard errors of a covariance.
+STOPPING_EDGES = 100
+STOPPING_STANDARD_ERRORS = 3.0
 
 
 def check_path_parameters(alphas: Any, early_stopping: Any) -> None:
@@ -85,6 +89,18 @@ def gaussian_bic(precision: Estimate, covariance: np.ndarray, n: int) -> float:
     return float(np.vdot(dense, covariance) - log_determinant + parameters * math.log(n) / n)
 
 
+def is_past_minimum(criteria: list[float], alpha: float, covariance: np.ndarray, n: int) -> bool:
+    """Whether BIC, last evaluated at ``alpha``, is rising because edges now enter by chance.
+
+    At larger penalties a rise says little: a correlated block's edges are paid for all at once,
+    and improve the fit only as the penalty falls.
+    """
+    margin = max(len(covariance), STOPPING_EDGES) * math.log(n) / n
+    noise = STOPPING_STANDARD_ERRORS * np.median(covariance.diagonal()) / math.sqrt(n)
+    clearly_worse = min(criteria) + margin < criteria[-1] < math.inf
+    return bool(clearly_worse and criteria[-1] > criteria[-2] and alpha <= noise)
+
+
 class Selection(NamedTuple):
     """``precision`` is in the units of the grid, and ``bic`` covers the penalties visited."""
 
@@ -117,7 +133,7 @@ def select_by_bic(
                 best = float(alpha), estimate
             criteria.append(bic)
             bar.update()
-            if early_stopping and past_minimum(grid.alphas, np.array(criteria)):
+            if early_stopping and is_past_minimum(criteria, alpha, covariance, n):
                 break
     if best is None:
         raise ValueError(

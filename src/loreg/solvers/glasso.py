@@ -13,11 +13,17 @@ from loreg.solvers.jit import kernel, vector_kernel
 from loreg.solvers.lasso import solve_lasso
 
 # On a sweep's largest change in W, relative to the two variables' conditional deviations.
-TOLERANCE = 1e-5
+# It tightens with the penalty, since the condition number of W then grows.
+LOOSE_GOAL, TIGHT_GOAL = 1e-5, 1e-7
 MOST_SWEEPS = 1000
-# Columns are solved only this much more closely than the last sweep moved them.
-INNER_SHARE = 0.1
-COLUMNS_PER_CALL = 64
+# Columns are solved roughly at first: to this share of the last sweep's change. That alone would
+# crawl under strong correlations, so their tolerance also shrinks at every sweep.
+INNER_SHARE = 0.03
+INNER_SHRINKAGE = 0.4
+FIRST_INNER_TOLERANCE = 1e-2
+# A longer stride would start from a nearly singular W, so penalties are put in between.
+SMALLEST_RATIO = 0.25
+COLUMNS_PER_CALL = 16
 
 
 class _State(NamedTuple):
@@ -109,18 +115,21 @@ def _solve(state: _State, starts: np.ndarray, alpha: float, shrinkage: float) ->
     firsts, lasts = np.repeat(starts, sizes), np.repeat(starts + sizes, sizes)
     _warm_start(state, firsts, lasts, alpha, shrinkage)
     columns, changes = np.arange(p), np.zeros(p)
-    tolerance = 1e-2
+    goal = np.clip(
+        10 * LOOSE_GOAL * alpha / state.inverse.diagonal().mean(), TIGHT_GOAL, LOOSE_GOAL
+    )
+    tolerance = FIRST_INNER_TOLERANCE
     for _ in range(MOST_SWEEPS):
         for start in range(0, len(columns), COLUMNS_PER_CALL):  # Ctrl-C works between calls
             some = columns[start : start + COLUMNS_PER_CALL]
             if not _update_columns(state, some, firsts, lasts, alpha, tolerance, changes):
                 return False
-        if tolerance <= TOLERANCE:
-            moving = np.maximum.reduceat(changes, starts) > TOLERANCE
+        if tolerance <= goal:
+            moving = np.maximum.reduceat(changes, starts) > goal
             columns = np.flatnonzero(np.repeat(moving, sizes))
             if not len(columns):
                 return True
-        tolerance = max(min(tolerance, INNER_SHARE * changes.max()), INNER_SHARE * TOLERANCE)
+        tolerance = max(min(INNER_SHRINKAGE * tolerance, INNER_SHARE * changes.max()), goal / 1000)
     return False
 
 
@@ -133,9 +142,13 @@ def glasso_path(covariance: np.ndarray, alphas: np.ndarray) -> Iterator[tuple[np
     variances = ordered.diagonal() + previous
     state = _State(ordered, np.diag(variances), np.zeros_like(ordered), np.sqrt(variances))
     for alpha in alphas:
-        converged = _solve(state, np.flatnonzero(links <= alpha), alpha, alpha / previous)
+        while True:
+            step = max(alpha, SMALLEST_RATIO * previous)
+            converged = _solve(state, np.flatnonzero(links <= step), step, step / previous)
+            previous = step
+            if step == alpha or not converged:
+                break
         yield _precision(state, order), converged
-        previous = alpha
 
 
 @kernel

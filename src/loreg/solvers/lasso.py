@@ -3,11 +3,15 @@
 import numpy as np
 
 from loreg.solvers import simd
-from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.jit import inline_kernel, kernel, vector_kernel
 
 LANES = simd.DOUBLE_LANES
 # A problem is given up after about this many multiplications, which take well under a second.
-MOST_WORK = 1e9
+MOST_WORK = 2e9
+# Coordinate descent crawls under strong correlations, so a direct solve follows this many passes.
+PASSES_PER_SOLVE = 30
+# Keeps a singular block solvable. The step then runs along its null space until a sign changes.
+RIDGE = 1e-11
 
 
 @inline_kernel
@@ -18,11 +22,10 @@ def _descend(
     inverse_diagonal: np.ndarray,
     slack: np.ndarray,
     alpha: float,
-    most_passes: int,
-) -> int:
-    """Cycle until no coordinate is further than its ``slack`` from optimal; count the passes."""
+) -> bool:
+    """Cycle until no coordinate is further than its ``slack`` from optimal; tell if none is."""
     stride = len(gradient)
-    for passes in range(1, most_passes + 1):
+    for _ in range(PASSES_PER_SOLVE + len(beta) // 2):
         settled = True
         for position in range(len(beta)):
             at = np.uint64(position)  # unsigned indices skip the test for negative ones
@@ -39,8 +42,45 @@ def _descend(
                     total = simd.subtract_product(simd.load(gradient, start), steps, column)
                     simd.store(gradient, start, total)
         if settled:
-            return passes
-    return most_passes + 1
+            return True
+    return False
+
+
+@vector_kernel
+def _solve_on_support(
+    block: np.ndarray, gradient: np.ndarray, beta: np.ndarray, alpha: float
+) -> bool:
+    """Move towards the optimum with the present signs; tell if no coefficient reached zero."""
+    support = np.flatnonzero(beta)
+    size = len(support)
+    lower, step = np.empty((size, size)), np.empty(size)
+    for row in range(size):  # a Cholesky factorization, with the forward substitution
+        for column in range(row + 1):
+            entry = block[support[row], support[column]]
+            for earlier in range(column):
+                entry -= lower[row, earlier] * lower[column, earlier]
+            if column < row:
+                lower[row, column] = entry / lower[column, column]
+            else:
+                lower[row, row] = np.sqrt(entry + RIDGE * block[support[row], support[row]])
+        entry = gradient[support[row]] - alpha * np.sign(beta[support[row]])
+        for earlier in range(row):
+            entry -= lower[row, earlier] * step[earlier]
+        step[row] = entry / lower[row, row]
+
+    share, blocking = 1.0, -1
+    for row in range(size - 1, -1, -1):
+        step[row] = entry = step[row] / lower[row, row]
+        for earlier in range(row):
+            step[earlier] -= lower[row, earlier] * entry
+        if -share * entry / beta[support[row]] > 1:
+            share, blocking = -beta[support[row]] / entry, row
+    for row in range(size):
+        change = -beta[support[row]] if row == blocking else share * step[row]
+        beta[support[row]] += change
+        for other in range(len(beta)):
+            gradient[other] -= change * block[support[row], other]
+    return blocking < 0
 
 
 @inline_kernel
@@ -106,10 +146,12 @@ def solve_lasso(
             inverse_diagonal[position] = 1 / row[variable]
             slack[position] = tolerance * scale[variable]
 
-        pass_work = (size + 1) * (stride + 64)
-        allowed = max(1, int(work / pass_work))
-        passes = _descend(block, gradient, values, inverse_diagonal, slack, alpha, allowed)
-        work -= passes * pass_work + size * len(beta)
+        work -= size * len(beta) + 1000
+        while work > 0 and not _descend(block, gradient, values, inverse_diagonal, slack, alpha):
+            reached = False
+            while work > 0 and not reached:
+                reached = _solve_on_support(space, gradient, values, alpha)
+                work -= (size + 50) ** 3 / 3
 
         kept = 0
         for position in range(size):
@@ -117,7 +159,7 @@ def solve_lasso(
             active[kept], values[kept] = active[position], values[position]
             kept += values[position] != 0
         _combine_rows(gram, first, active[:kept], values, fitted)
-        if passes > allowed:
+        if work <= 0:
             return False
 
         size = kept
@@ -128,5 +170,5 @@ def solve_lasso(
             if violated & (beta[variable] == 0) & (variable != excluded):
                 active[size] = variable
                 size += 1
-        if size == kept or work <= 0:
-            return size == kept
+        if size == kept:
+            return True

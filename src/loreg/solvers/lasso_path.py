@@ -10,7 +10,7 @@ from loreg.solvers.lasso import solve_lasso
 
 # Tolerances as shares of the penalty. The rough one finds the active set cheaply.
 ROUGH, FINE = 1e-2, 1e-7
-ROUNDING = 1e-14
+ROUNDING = 1e-13
 # Neighbours are paid for as they enter and improve the fit only later, so HBIC has humps of
 # several prices before its minimum. A path stops when it is this many prices above its best.
 STOPPING_MARGIN = 15
@@ -37,6 +37,12 @@ class NodeFit(NamedTuple):
     converged: bool
 
 
+@kernel
+def most_neighbours(n: int) -> int:
+    """Beyond this HBIC is no guide: it falls without bound as a fit comes to interpolate."""
+    return n // 2
+
+
 @vector_kernel
 def assess(design: Design, node: int, beta: np.ndarray, fitted: np.ndarray) -> tuple[float, float]:
     """HBIC and RSS / n, given ``fitted = correlation @ beta``."""
@@ -47,12 +53,14 @@ def assess(design: Design, node: int, beta: np.ndarray, fitted: np.ndarray) -> t
         intercept -= beta[variable] * design.means[variable]
         size += beta[variable] != 0
     variance = max(variance, ROUNDING) + intercept**2
+    if size > most_neighbours(design.n):
+        return np.inf, variance
     return hbic(variance, size, design.n, design.price), variance
 
 
 @kernel
 def is_past_minimum(design: Design, criteria: np.ndarray) -> bool:
-    return criteria[-1] > criteria.min() + STOPPING_MARGIN * design.price
+    return criteria[-1] >= criteria.min() + STOPPING_MARGIN * design.price
 
 
 @kernel
