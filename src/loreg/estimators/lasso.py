@@ -74,7 +74,7 @@ class NodewiseLasso(NodewiseEstimator):
     Meinshausen and Buhlmann (2006). High-dimensional graphs and variable selection with the Lasso.
     """
 
-    _bytes_per_entry = 24.0
+    _bytes_per_entry = 32.0
 
     def __init__(
         self,
