@@ -70,7 +70,7 @@ class PrecisionEstimator(BaseEstimator):
         X : array or DataFrame of shape (n_samples, n_features)
         y : ignored
         """
-        vars(self).pop("sparse_precision_", None)  # a failed refit leaves no stale estimate
+        self.__dict__.pop("sparse_precision_", None)  # a failed refit leaves no stale estimate
         sample = self._prepare(X)
         with single_threaded_blas():
             self._check_columns(sample)

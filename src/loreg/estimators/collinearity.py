@@ -42,7 +42,7 @@ def reject_rank_deficiency(sample: Sample, correlation: np.ndarray) -> None:
 def reject_perfect_fits(sample: Sample, fits: SubsetFits) -> None:
     """Name the columns behind the regressions that SDAR abandoned as singular."""
     groups = []
-    for position in np.flatnonzero(fits.collinear):
+    for position in np.flatnonzero(fits.collinear).tolist():
         members = np.sort(np.append(fits.neighbours_of(position), fits.nodes[position]))
         columns = sample.standardized[:, members]
         # The looser tolerance makes sure that what stopped SDAR is found again here.

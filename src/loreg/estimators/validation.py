@@ -26,7 +26,7 @@ def numeric_matrix(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return finite float64 values and column names; an estimator also records or checks these."""
     if isinstance(X, np.ma.MaskedArray):
-        X = X.astype(float).filled(np.nan)
+        X = np.ma.filled(X.astype(float), np.nan)
     _reject_repeated_names(X)
     X = _without_text(X)
     options = {"dtype": np.float64, "ensure_all_finite": False}

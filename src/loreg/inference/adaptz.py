@@ -10,7 +10,7 @@ import numpy as np
 SMALLEST_SPREAD = 0.25
 BINS_PER_BANDWIDTH = 32
 KERNEL_REACH = 7
-FOURIER_BIN_WIDTH = 0.002
+FOURIER_BIN_WIDTH = 0.005
 
 
 @dataclass(frozen=True)

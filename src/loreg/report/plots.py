@@ -1,5 +1,7 @@
 """Plots of the simulation's tables, and of their comparison with the published ones."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -18,7 +20,7 @@ def _legend(figure: Figure, methods: list[str]) -> None:
     figure.legend(handles, names, loc="outside lower center", ncols=len(methods))
 
 
-def _look(method: str) -> dict[str, str]:
+def _look(method: str) -> dict[str, Any]:
     marker = MARKERS[list(METHOD_COLOURS).index(method) % len(MARKERS)]
     return {"color": METHOD_COLOURS[method], "marker": marker}
 

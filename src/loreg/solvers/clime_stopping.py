@@ -8,13 +8,11 @@ enters the graph, each penalty costs several times as much as all the earlier on
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from loreg.solvers.stopping import past_minimum
-
 # A smaller rise in n BIC, or one below p, can be chance.
 CLEAR_RISE = 500.0
 HOPELESS_GROWTH = 8
+# In terms of the penalty, not of steps, so that a finer grid does not stop sooner.
+PATIENCE_RATIO = 2.0
 
 
 class Visit(NamedTuple):
@@ -35,5 +33,14 @@ def is_overfitting(visits: list[Visit], n: int, p: int) -> bool:
     rise, price = n * (last.bic - best.bic), math.log(n) * (last.edges - best.edges)
     if last.bic > visits[-2].bic and max(CLEAR_RISE, p) < rise < price:
         return True
-    alphas, criteria, _ = np.array(visits).T.copy()
-    return last.edges >= HOPELESS_GROWTH * max(best.edges, p) and past_minimum(alphas, criteria)
+    return last.edges >= HOPELESS_GROWTH * max(best.edges, p) and _has_long_been_worse(visits)
+
+
+def _has_long_been_worse(visits: list[Visit]) -> bool:
+    # The latest of equal values, so that a flat start never stops a path.
+    best, last = min(reversed(visits), key=lambda visit: visit.bic), visits[-1]
+    return (
+        best not in visits[-2:]
+        and last.alpha * PATIENCE_RATIO <= best.alpha
+        and last.bic >= visits[-2].bic
+    )

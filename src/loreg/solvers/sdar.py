@@ -53,12 +53,16 @@ class _Workspace(NamedTuple):
 def _workspace(width: int, limit: int) -> _Workspace:
     entries = padded_order(limit) ** 2
     return _Workspace(
-        *(_aligned(length, np.float32) for length in (width, width, LANES)),
-        np.empty(width, dtype=np.int64),
-        *(_aligned(entries, np.float64) for _ in range(3)),
-        np.empty((MAX_SOLVES, limit), dtype=np.int64),
-        np.empty((MAX_SOLVES, limit)),
-        np.empty(MAX_SOLVES),
+        marginal=_aligned(width, np.float32),
+        scores=_aligned(width, np.float32),
+        peaks=_aligned(LANES, np.float32),
+        found=np.empty(width, dtype=np.int64),
+        block=_aligned(entries, np.float64),
+        upper=_aligned(entries, np.float64),
+        unit_upper=_aligned(entries, np.float64),
+        active_sets=np.empty((MAX_SOLVES, limit), dtype=np.int64),
+        betas=np.empty((MAX_SOLVES, limit)),
+        residual_variances=np.empty(MAX_SOLVES),
     )
 
 

@@ -8,12 +8,15 @@ one-dimensional and contiguous, and nothing is bounds-checked.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 SINGLE_LANES = 64
 DOUBLE_LANES = 8
+
+# numba's own annotations do not describe how a kernel calls an intrinsic.
+intrinsic: Any = extending.intrinsic
 
 
 class Vector(types.Type):
