@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loreg.solvers.jit import inline_kernel, kernel
-from loreg.solvers.simd import SINGLE_LANES
+from loreg.solvers.simd import SINGLE_LANES, aligned_zeros
 from loreg.solvers.threads import map_chunks
 
 COARSE_UNIT = 32767.0
@@ -67,7 +67,7 @@ def gram_matrix(standardized: np.ndarray, threads: int) -> Gram:
     n, p = standardized.shape
     width = -(-p // SINGLE_LANES) * SINGLE_LANES
     exact = np.empty(p * (p + 1) // 2)
-    coarse = np.zeros((p, width), dtype=np.int16)
+    coarse = aligned_zeros(p * width, np.int16).reshape(p, width)
 
     def fill(start: int, stop: int) -> None:
         top, bottom = p - stop, p - start  # longest rows first, so that threads end together

@@ -9,6 +9,7 @@ from loreg.solvers.detection import LANES, keep_best, shortlist
 from loreg.solvers.gram import Gram
 from loreg.solvers.jit import inline_kernel
 from loreg.solvers.least_squares import padded_order, regress
+from loreg.solvers.simd import aligned_zeros
 from loreg.solvers.threads import map_chunks
 
 MAX_SOLVES = 20
@@ -53,24 +54,17 @@ class _Workspace(NamedTuple):
 def _workspace(width: int, limit: int) -> _Workspace:
     entries = padded_order(limit) ** 2
     return _Workspace(
-        marginal=_aligned(width, np.float32),
-        scores=_aligned(width, np.float32),
-        peaks=_aligned(LANES, np.float32),
+        marginal=aligned_zeros(width, np.float32),
+        scores=aligned_zeros(width, np.float32),
+        peaks=aligned_zeros(LANES, np.float32),
         found=np.empty(width, dtype=np.int64),
-        block=_aligned(entries, np.float64),
-        upper=_aligned(entries, np.float64),
-        unit_upper=_aligned(entries, np.float64),
+        block=aligned_zeros(entries, np.float64),
+        upper=aligned_zeros(entries, np.float64),
+        unit_upper=aligned_zeros(entries, np.float64),
         active_sets=np.empty((MAX_SOLVES, limit), dtype=np.int64),
         betas=np.empty((MAX_SOLVES, limit)),
         residual_variances=np.empty(MAX_SOLVES),
     )
-
-
-def _aligned(length: int, dtype: type) -> np.ndarray:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    padded: np.ndarray = np.zeros(length + 16, dtype)
-    skip = -padded.ctypes.data % 64 // padded.itemsize
-    return padded[skip : skip + length]
 
 
 @inline_kernel

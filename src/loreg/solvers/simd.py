@@ -7,6 +7,7 @@ one-dimensional and contiguous, and nothing is bounds-checked.
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -17,6 +18,13 @@ DOUBLE_LANES = 8
 
 # numba's own annotations do not describe how a kernel calls an intrinsic.
 intrinsic: Any = extending.intrinsic
+
+
+def aligned_zeros(length: int, dtype: type) -> np.ndarray:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    padded: np.ndarray = np.zeros(length + 32, dtype)
+    skip = -padded.ctypes.data % 64 // padded.itemsize
+    return padded[skip : skip + length]
 
 
 class Vector(types.Type):
