@@ -1,4 +1,4 @@
-"""The simulation study and case study of Nodewise Loreg. See README.md and config/README.md."""
+# The simulation study and case study of Nodewise Loreg. See README.md and config/README.md.
 
 from pathlib import Path
 

@@ -22,6 +22,8 @@ def test_values_from_the_command_line_are_read_as_numbers():
     config = checked({"sizes": [["50", "20"]], "tuning": {"early_stopping": "False"}})
     assert config["sizes"] == [[50, 20]]
     assert config["tuning"]["early_stopping"] is False
+    own = {"data": "own", "matrix": "1", "labels": "2", "splits": "3"}
+    assert checked({"case_study": own})["case_study"] == own | {"splits": 3}
 
 
 @pytest.mark.parametrize(

@@ -72,12 +72,13 @@ def test_the_four_thresholded_estimators(model, variance):
     for variant, (estimate, z, support) in recipes.items():
         tested = np.tril(support, -1) != 0
         kept = np.zeros((P, P), dtype=bool)
-        kept[tested] = adaptz(z[tested], 1e-5).rejected
+        level = np.quantile(adaptz(z[tested]).q_value, 0.05) * 1.001  # one that splits the edges
+        kept[tested] = adaptz(z[tested], level).rejected
         assert 0 < kept.sum() < tested.sum()
-        ours = variant_estimate(fit, variant, 1e-5)
+        ours = variant_estimate(fit, variant, level)
         np.testing.assert_allclose(ours, estimate * (kept | kept.T | np.eye(P, dtype=bool)))
         assert np.array_equal(ours, ours.T)
-        assert len(model.edges(1e-5, variance=variance, rule=variant)) == kept.sum()
+        assert len(model.edges(level, variance=variance, rule=variant)) == kept.sum()
 
 
 @both_variances

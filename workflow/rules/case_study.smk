@@ -21,19 +21,6 @@ if CASE:
     # Only missing files are outputs, as Snakemake deletes a job's outputs before it runs.
     MDA133_MISSING = [path for path in MDA133_FILES if not os.path.exists(path)]
 
-    def case_sources(wildcards):
-        if CASE.matrix:
-            return [os.path.expanduser(path) for path in (CASE.matrix, CASE.labels)]
-        if CASE.source != "mda133":
-            return []
-        # A named folder's missing files are left to the job, whose error says what to do.
-        return [path for path in MDA133_FILES if not (CASE.folder and path in MDA133_MISSING)]
-
-    def case_fit(wildcards):
-        tested = len(METHODS[wildcards.method].variants) > 1
-        arguments = CASE.arguments(wildcards.method, config["tuning"])
-        return {"arguments": arguments} | ({"fdr": config["fdr"]} if tested else {})
-
     if CASE.source == "mda133" and MDA133_MISSING and not CASE.folder:
 
         rule download_mda133:

@@ -1,4 +1,4 @@
-"""The checked config, and the names and functions that the rules share."""
+# The checked config, and the names and functions that the rules share.
 
 import math
 import os
@@ -16,7 +16,7 @@ from loreg.study.methods import METHODS
 # Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
 if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
-    os.environ["PATH"] = os.pathsep.join([folder, os.getenv("PATH", "")])
+    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
 CHECKOUT = Path(workflow.basedir)
 try:
@@ -117,3 +117,18 @@ def batch_minutes(seconds_at_400):
         return 10 + replicates * seconds_at_400 * growth / 60
 
     return minutes
+
+
+def case_sources(wildcards):
+    if CASE.matrix:
+        return [os.path.expanduser(path) for path in (CASE.matrix, CASE.labels)]
+    if CASE.source != "mda133":
+        return []
+    # A named folder's missing files are left to the job, whose error says what to do.
+    return [path for path in MDA133_FILES if not (CASE.folder and path in MDA133_MISSING)]
+
+
+def case_fit(wildcards):
+    tested = len(METHODS[wildcards.method].variants) > 1
+    arguments = CASE.arguments(wildcards.method, config["tuning"])
+    return {"arguments": arguments} | ({"fdr": config["fdr"]} if tested else {})

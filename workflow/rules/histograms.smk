@@ -1,4 +1,4 @@
-"""Z-score histograms, from fits of only the columns that they need."""
+# Z-score histograms, from fits of only the columns that they need.
 
 HISTOGRAMS = config["histograms"] if NORMALITY_METHODS else None
 HISTOGRAM_OUTPUTS = []

@@ -1,4 +1,4 @@
-"""The comparison with the published tables, summary plots, and the report."""
+# The comparison with the published tables, summary plots, and the report.
 
 CASE_TABLES = ["classification", "networks"] if CASE_STUDY_OUTPUTS else []
 PLOTS = {

@@ -1,4 +1,4 @@
-"""Fit each method to each replicate, and make Tables 1 to 4."""
+# Fit each method to each replicate, and make Tables 1 to 4.
 
 TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
 SIMULATION_OUTPUTS = [path for table in TABLES for path in table_forms(table).values()]

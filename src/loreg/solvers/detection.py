@@ -7,10 +7,11 @@ the choice open are the few contenders scored in float64, so the result is float
 import numpy as np
 
 from loreg.solvers import simd
-from loreg.solvers.gram import Gram, correlation_at
+from loreg.solvers.gram import COARSE_UNIT, Gram, correlation_at
 from loreg.solvers.jit import inline_kernel, kernel
 
 LANES = simd.SINGLE_LANES
+SPARE_LANES = 10
 
 
 @inline_kernel
@@ -76,17 +77,25 @@ def shortlist(
 ) -> int:
     """Put in ``found``, ascending, each variable that may be among the ``size`` best; count them.
 
-    ``marginal`` is the node's coarse row in float32, with NaN at the node and in the padding.
+    ``active`` is empty or has ``size`` members. ``marginal`` is the node's coarse row in float32,
+    with NaN at the node and in the padding.
     """
     _score_coarsely(gram, marginal, active, beta, scores, peaks)
-    weight = 1.0
+    weight, weakest = 1.0, np.inf
     for position in range(len(active)):
         weight += abs(beta[position])
+        weakest = min(weakest, abs(beta[position]))
     # Each term is off by half a unit from rounding to 16 bits, and by 32767 / 2**24 for each
     # float32 operation. Two scores can be off in opposite directions.
     margin = 2 * weight * (0.51 + 0.002 * (len(active) + 2))
 
-    count = _collect(scores, _kth_largest(peaks, LANES, size) - margin, found)
+    # At least `size` variables reach the weakest coefficient, and the `size`-th lane peak. The
+    # first bound is free, and is used unless it lets many more through.
+    floor = weakest * COARSE_UNIT if len(active) else -1.0
+    lanes_reached = simd.at_least(simd.load(peaks, 0), simd.broadcast(np.float32(floor)))
+    if simd.count_bits(lanes_reached) > size + SPARE_LANES:
+        floor = _kth_largest(peaks, LANES, size)
+    count = _collect(scores, floor - margin, found)
     if count == size or count > LANES:
         return count
     for position in range(count):

@@ -43,7 +43,21 @@ def regress(
     # Whole vectors are computed, so entries left of the diagonal hold values that nothing reads.
     pivot = 1.0
     for row in range(size + 1):
-        for start in range(row & -LANES, stride, LANES):
+        start = row & -LANES
+        while start + LANES < stride:  # two vectors at a time, which share their factors
+            left = simd.load(block, row * stride + start)
+            right = simd.load(block, row * stride + start + LANES)
+            for earlier in range(row):
+                above = earlier * stride
+                factor = simd.broadcast(unit_upper[at(above + row)])
+                left = simd.subtract_product(left, factor, simd.load(upper, above + start))
+                right = simd.subtract_product(
+                    right, factor, simd.load(upper, above + start + LANES)
+                )
+            simd.store(upper, row * stride + start, left)
+            simd.store(upper, row * stride + start + LANES, right)
+            start += 2 * LANES
+        if start < stride:
             total = simd.load(block, row * stride + start)
             for earlier in range(row):
                 factor = simd.broadcast(unit_upper[at(earlier * stride + row)])

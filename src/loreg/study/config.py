@@ -23,7 +23,8 @@ NAMED_CHOICES: dict[str, Mapping[str, Any]] = {
     "methods": METHODS,
 }
 # `snakemake --config` leaves nested numbers and booleans as text, as YAML does with 1e-2.
-NUMERIC_SECTIONS = ("sizes", "tuning", "histograms", "fdr", "confidence")
+NUMERIC_KEYS = {"sizes", "tuning", "histograms", "fdr", "confidence"}
+NUMERIC_KEYS |= {"splits", "top", "transpose", "log2"}  # of case_study
 # JSON Schema would accept 200.0 as an integer, and NaN as within any bounds.
 _Validator = validators.extend(
     Draft202012Validator,
@@ -45,7 +46,7 @@ def checked_config(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
     for key, choices in NAMED_CHOICES.items():
         schema["properties"][key]["items"] = {"enum": list(choices)}
 
-    plain = {key: _plain(value, key in NUMERIC_SECTIONS) for key, value in config.items()}
+    plain = _plain(config, parse_text=False)
     problems = [_describe(error) for error in _Validator(schema).iter_errors(plain)]
     if problems := problems or list(_contradictions(plain)):
         raise ValueError("\n  ".join(["The config has to be corrected:", *problems]))
@@ -54,7 +55,7 @@ def checked_config(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
 
 def _plain(value: Any, parse_text: bool) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(item, parse_text) for key, item in value.items()}
+        return {key: _plain(item, parse_text or key in NUMERIC_KEYS) for key, item in value.items()}
     if isinstance(value, list):
         return [_plain(item, parse_text) for item in value]
     if parse_text and isinstance(value, str):

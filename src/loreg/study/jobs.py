@@ -1,5 +1,6 @@
 """What the workflow's jobs share: their log, and a record of what went wrong in a replicate."""
 
+import gc
 import logging
 import time
 import traceback
@@ -19,12 +20,16 @@ def job_log(snakemake: Any) -> Iterator[None]:
     """Log a script's messages, cost and traceback. An error still reaches the terminal."""
     logger.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
     logger.setLevel(logging.INFO)
+    # Searching the imported libraries for garbage, now and at exit, is a quarter of a short job.
+    gc.freeze()
+    gc.set_threshold(50_000)
     try:
         yield
     except Exception:
         logger.error(traceback.format_exc())
         raise
     finally:
+        gc.freeze()
         logger.info("cpu_seconds=%.1f peak_mb=%.0f", time.process_time(), peak_bytes() / 1e6)
 
 
