@@ -14,14 +14,14 @@ from loreg.inference.variances import VARIANCE_ESTIMATORS
 from loreg.study.settings import Setting
 
 REPLICATES = 100
-SIZES = [(200, 200), (400, 200), (200, 400), (400, 400)]
+SIZES = [(50, 200), (100, 400), (200, 200), (400, 200), (200, 400), (400, 400)]
 
 
 def outcomes(setting: Setting):
     truth = setting.truth.precision
     real = np.count_nonzero(np.triu(truth, 1))
     for replicate in range(REPLICATES):
-        model = NodewiseLoreg(n_jobs=-1).fit(setting.sample(replicate))
+        model = NodewiseLoreg().fit(setting.sample(replicate))
         for variance in VARIANCE_ESTIMATORS:
             edges = model.edges(fdr=0.05, variance=variance)
             hits = np.count_nonzero(truth[edges["source"], edges["target"]])

@@ -73,6 +73,12 @@ def test_shares_that_sum_to_one_are_collinear(model):
         model.fit(amounts.div(amounts.sum(axis=1), axis=0))
 
 
+def test_a_bootstrap_sample_is_not_mistaken_for_collinear_columns(model):
+    resampled = table(130, 100).sample(frac=1, replace=True, random_state=0)
+    assert len(resampled.drop_duplicates()) < 100
+    assert np.mean(model.fit(resampled).precision_.diagonal(1) > 0) > 0.5
+
+
 def test_repeated_names_are_refused(model):
     with pytest.raises(ValueError, match="'v0' are repeated"):
         model.fit(table().rename(columns={"v1": "v0"}))

@@ -83,7 +83,8 @@ def test_the_four_thresholded_estimators(model, variance):
 
 @both_variances
 def test_edges_are_benjamini_hochberg_over_all_pairs(model, variance):
-    z = np.abs(selected_z(model.unsymmetrized_precision_, variance))
+    W = model.unsymmetrized_precision_
+    z = np.minimum(np.abs(selected_z(W, variance)), np.abs(selected_z(W, "gaussian")))
     p_values = 2 * stats.norm.sf(np.minimum(z, z.T))
     upper = np.triu_indices(P, 1)
     q_values = np.ones((P, P))
@@ -105,6 +106,12 @@ def test_pure_noise_has_no_edges_although_the_papers_rule_finds_many():
     model = NodewiseLoreg().fit(np.random.default_rng(0).standard_normal((200, 200)))
     assert model.edges().empty
     assert len(model.edges(rule="sparse_tested")) > 20
+
+
+@pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
+def test_general_variances_find_no_edges_in_a_small_sample_of_noise():
+    noise = np.random.default_rng(0).standard_normal((10, 50, 100))
+    assert sum(len(NodewiseLoreg().fit(data).edges(variance="general")) for data in noise) == 0
 
 
 @both_variances

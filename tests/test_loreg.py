@@ -33,6 +33,17 @@ def test_a_choice_on_the_limit_is_reported_at_the_callers_line():
     assert caught[0].filename == __file__
 
 
+def test_a_limit_beyond_what_the_sample_supports_is_reported_and_not_advised():
+    noise = np.random.default_rng(0).standard_normal((40, 200))
+    with pytest.warns(LoregWarning) as caught:
+        model = NodewiseLoreg(max_size=20).fit(noise)
+    messages = " ".join(str(warning.message) for warning in caught)
+    assert "than the 5 that 40 samples support" in messages
+    assert "Raise" not in messages
+    with pytest.warns(LoregWarning, match="far too small"):
+        model.edges()
+
+
 def test_having_every_other_variable_as_a_neighbour_is_no_limit():
     data = star(500, 2, 3)
     with warnings.catch_warnings(action="error"):

@@ -106,6 +106,8 @@ def test_only_the_papers_own_settings_are_compared():
     assert set(cells["method"]) == {"lasso", "clime", "glasso"}
     assert set(cells["variant"]) == {"sparse", "desparsified"}
     assert "classification" not in set(cells["table"])
+    cells = compare(published_as_ours(tuning=tuning), PUBLISHED)
+    assert set(cells.query("method == 'loreg'")["table"]) == {"classification"}
 
 
 @pytest.mark.parametrize(("replicates", "rough"), [(3, True), (100, False)])

@@ -74,7 +74,7 @@ def fit_parameters(method):
 
 
 def replicate_parameters(method):
-    levels = ("fdr", "confidence") if METHODS[method].normality_variants else ()
+    levels = ("fdr", "confidence") if METHODS[method].has_tests else ()
     return fit_parameters(method) | {level: config[level] for level in levels}
 
 
@@ -129,6 +129,6 @@ def case_sources(wildcards):
 
 
 def case_fit(wildcards):
-    tested = len(METHODS[wildcards.method].variants) > 1
+    tested = METHODS[wildcards.method].has_tests
     arguments = CASE.arguments(wildcards.method, config["tuning"])
     return {"arguments": arguments} | ({"fdr": config["fdr"]} if tested else {})

@@ -57,5 +57,6 @@ def _remedy(folder: Path, source: str = SOURCE) -> str:
     addresses = "".join(f"\n  {source}/{name}" for name in FILES.values())
     return (
         f"Put these files, unchanged, in {folder.resolve()}, or name the folder that holds them "
-        f"in the config's case_study.folder:{addresses}"
+        f"in the config's case_study.folder:{addresses}\n"
+        "For a report of the simulation alone, run again with --config case_study=false."
     )

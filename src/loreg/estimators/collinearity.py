@@ -17,7 +17,11 @@ LARGEST_SEARCHED_COMBINATION = 8
 
 
 def has_spare_rows(sample: Sample) -> bool:
-    return sample.n >= sample.p + SPARE_ROWS
+    """Repeated rows, as in a bootstrap sample, add nothing to the rank and so do not count."""
+    needed, values = sample.p + SPARE_ROWS, sample.standardized
+    if sample.n < needed:
+        return False
+    return len(np.unique(values[:, 0])) >= needed or len(np.unique(values, axis=0)) >= needed
 
 
 def reject_collinear_columns(sample: Sample, threads: int) -> None:

@@ -11,9 +11,9 @@ from loreg.estimators.nodewise import (
     inference_columns,
 )
 from loreg.estimators.sample import Sample
-from loreg.estimators.subsets import check_max_size, select_subsets
+from loreg.estimators.subsets import check_max_size, select_subsets, warn_of_sizes
 from loreg.estimators.validation import check_choice, check_confidence
-from loreg.exceptions import listing, warn
+from loreg.exceptions import warn
 from loreg.inference.adaptz import check_level
 from loreg.inference.edge_tests import RULES
 
@@ -74,12 +74,7 @@ class NodewiseLoreg(NodewiseEstimator):
     def _regress(self, sample: Sample, nodes: np.ndarray) -> Regressions:
         fits = select_subsets(sample, nodes, self.max_size, self._threads, self._progress_label)
         limit = fits.neighbours.shape[1]
-        if limit < sample.p - 1 and (capped := nodes[fits.sizes == limit]).size:
-            warn(
-                f"{len(capped)} node(s) chose the largest allowed number of neighbours ({limit}): "
-                f"{listing(sample.names[capped])}. They may have more, or the sample may be too "
-                "small to tell. Raise max_size to find out."
-            )
+        self._overfitted = warn_of_sizes(sample, fits)
         used = np.arange(limit) < fits.sizes[:, None]
         predictors, responses = fits.neighbours[used], np.repeat(nodes, fits.sizes)
         return Regressions(
@@ -104,11 +99,12 @@ class NodewiseLoreg(NodewiseEstimator):
         fdr : float
             1 lists every selected edge.
         variance : {"gaussian", "general"}
-            "general" does not assume Gaussian data.
+            "general" allows for heavier tails. Under "all_pairs" it never narrows an interval.
         confidence : float
             Level of the intervals. They are conditional on selection, and too narrow at small n.
         rule : str
-            "all_pairs" is Benjamini-Hochberg over all p (p - 1) / 2 pairs. The paper's AdaptZ
+            "all_pairs" is Benjamini-Hochberg over all p (p - 1) / 2 pairs, on the weaker of a
+            pair's two Z-scores; its standard error is the estimate over that z. The paper's AdaptZ
             rules are "sparse_tested", "sparse_tested_by_desparsified", "desparsified_on_support"
             and "desparsified_tested". The first three test only the selected edges, and do not
             control the false discovery rate.
@@ -125,6 +121,11 @@ class NodewiseLoreg(NodewiseEstimator):
         check_choice("rule", rule, RULES)
         if rule == "desparsified_tested":
             check_all_pairs_fit(fit.p, "Use rule='all_pairs'.")
+        if self._overfitted:
+            warn(
+                "Some nodes have more neighbours than this sample supports, so these p-values can "
+                "be far too small. Fit again with max_size='auto'."
+            )
         tests = RULES[rule](fit)
         kept = tests.q_value <= fdr
         entries = tests.tested.take(kept)

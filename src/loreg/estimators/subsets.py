@@ -8,6 +8,7 @@ import numpy as np
 from loreg.estimators import collinearity
 from loreg.estimators.sample import Sample
 from loreg.estimators.validation import is_count
+from loreg.exceptions import listing, warn
 from loreg.solvers.gram import gram_matrix, lower_triangle
 from loreg.solvers.sdar import SubsetFits, best_subsets
 
@@ -39,3 +40,26 @@ def select_subsets(
     fits = best_subsets(gram, nodes, always_tried, limit, threads=threads, label=label)
     collinearity.reject_perfect_fits(sample, fits)
     return fits
+
+
+def warn_of_sizes(sample: Sample, fits: SubsetFits) -> bool:
+    """Warn of nodes on the limit, or beyond what n supports. Return whether any are beyond."""
+    limit, supported = fits.neighbours.shape[1], size_limit("auto", sample.n, sample.p)
+    names = sample.names[fits.nodes]
+    if limit < sample.p - 1 and (capped := names[fits.sizes == limit]).size:
+        remedy = (
+            "Raise max_size, or use 'auto'."
+            if limit < supported
+            else "It would take more samples to tell."
+        )
+        warn(
+            f"{len(capped)} node(s) chose the largest allowed number of neighbours ({limit}): "
+            f"{listing(capped)}. They may have more. {remedy}"
+        )
+    if (overfitted := names[fits.sizes > supported]).size:
+        warn(
+            f"{len(overfitted)} node(s) chose more neighbours than the {supported} that "
+            f"{sample.n} samples support: {listing(overfitted)}. There HBIC tends to fit noise, "
+            "and the precision comes out too large. Use max_size='auto'."
+        )
+    return bool(overfitted.size)

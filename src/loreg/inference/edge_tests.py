@@ -1,6 +1,7 @@
 """Rules that decide which entries are edges, and the thresholded estimates they give."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +34,11 @@ def all_pairs(fit: NodewiseFit) -> EdgeTests:
     Pairs that were not selected have p = 1, so they count in the total but need no storage.
     """
     rows, columns, values = matrices.lower_entries(fit.symmetrized)
-    weaker = np.minimum(
-        np.abs(_selected(fit, rows, columns).z()), np.abs(_selected(fit, columns, rows).z())
-    )
+    # A general variance is noisy, and among so many pairs the underestimates would become false
+    # edges. So it can only widen the Gaussian one.
+    fits = [fit] if fit.variance == "gaussian" else [fit, replace(fit, variance="gaussian")]
+    ends = [(rows, columns), (columns, rows)]
+    weaker = np.min([np.abs(_selected(each, *end).z()) for each in fits for end in ends], axis=0)
     # This standard error makes the estimate, its interval and its p-value agree.
     tested = Entries(rows, columns, values, np.abs(values) / weaker)
     pairs_per_test = fit.p * (fit.p - 1) / 2 / max(len(values), 1)

@@ -60,7 +60,7 @@ def method_label(method: str) -> str:
 
 def estimator_label(method: str, variant: str) -> Text:
     name = Text(method_label(method))
-    if len(METHODS[method].variants) == 1:
+    if not METHODS[method].has_tests:
         return name
     words, notation = VARIANTS[variant]
     return Text(f"{name.plain}: {words}", latex=f"{name.as_latex()}: ${notation}$")

@@ -82,8 +82,9 @@ def _runtime_grids(title: str, table: pd.DataFrame) -> Iterator[Grid]:
         columns=["distribution", "p"],
         notes=[
             f"Mean (sd) over {parameters['replicates']} replicates of the CPU time for the sparse "
-            f"estimate and its tuning, on one thread of {' or '.join(parameters['processors'])}, "
-            f"compilation excluded. {path} (tuning.early_stopping)."
+            f"estimate, with its input checks and tuning, on one thread of "
+            f"{' or '.join(parameters['processors'])}, compilation excluded. "
+            f"{path} (tuning.early_stopping)."
         ],
     )
 

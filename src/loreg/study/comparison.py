@@ -52,9 +52,9 @@ def compare(tables: Mapping[str, pd.DataFrame], published: pd.DataFrame) -> pd.D
         ["not judged", "within"],
         "outside",
     )
-    replicates = cells["count"].where(cells["table"] == "classification", config["replicates"])
-    # Undefined metrics lower a count a little even when all 100 splits ran.
-    cells["rough"] = replicates < PUBLISHED_REPLICATES * 0.9
+    # Table 5 is compared only when it has all of the paper's splits.
+    few = config["replicates"] < PUBLISHED_REPLICATES
+    cells["rough"] = few & (cells["table"] != "classification")
     return cells
 
 
@@ -62,6 +62,8 @@ def _comparable(name: str, table: pd.DataFrame, config: Mapping[str, Any]) -> pd
     if name == "classification" and not table.attrs["parameters"].get("paper_design"):
         return table.iloc[:0]
     tuning = config["tuning"]
+    if name == "classification":  # its size limit does not come from the config
+        tuning = {**tuning, "max_size": PUBLISHED_TUNING["max_size"]}
     as_published = [
         method
         for method, spec in METHODS.items()

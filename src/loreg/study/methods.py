@@ -28,6 +28,10 @@ class Method:
     normality_variants: tuple[str, ...] = ()
     in_paper: bool = True
 
+    @property
+    def has_tests(self) -> bool:
+        return self.variants != ("sparse",)
+
     def build(self, **arguments: Any) -> Any:
         module, name = self.estimator.split(":")
         return getattr(import_module(module), name)(**arguments)

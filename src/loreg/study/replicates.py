@@ -65,8 +65,6 @@ def run_batch(
 
 
 def _metrics(variant: str, estimate: np.ndarray, setting: Setting) -> dict[str, float]:
-    if not np.isfinite(estimate).all():
-        raise FloatingPointError(f"the {variant} estimate is not finite")
     losses = norm_losses(estimate, setting.truth.precision)
     if variant == "desparsified":  # dense, so it has no support to recover
         return losses

@@ -17,9 +17,13 @@ def nodewise_fit(model: Any, variants: Sequence[str], variance: str) -> Nodewise
 def variant_estimates(
     model: Any, fit: NodewiseFit | None, variants: Sequence[str], fdr: float
 ) -> dict[str, np.ndarray]:
-    return {
+    estimates = {
         variant: model.precision_
         if fit is None or variant == "sparse"
         else variant_estimate(fit, variant, fdr)
         for variant in variants
     }
+    for variant, estimate in estimates.items():
+        if not np.isfinite(estimate).all():
+            raise FloatingPointError(f"the {variant} estimate is not finite")
+    return estimates

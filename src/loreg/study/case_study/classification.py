@@ -31,9 +31,6 @@ def fit_variants(
     lda = PrecisionLDA(METHODS[method].build(**arguments))
     model = lda.fit(data.frame(rows), data.positive[rows]).estimator_
     estimates = variant_estimates(model, nodewise_fit(model, variants, "gaussian"), variants, fdr)
-    for variant, estimate in estimates.items():
-        if not np.isfinite(estimate).all():
-            raise FloatingPointError(f"the {variant} estimate is not finite")
     return lda, estimates
 
 
