@@ -93,6 +93,11 @@ def test_every_output_holds_the_library_result(fit):
         assert fact in result.summary
 
 
+def test_the_size_limit_that_warnings_recommend_is_accepted(fit):
+    result = fit(CHAIN, "--max-size", "auto")
+    assert_frame_equal(result.edges, loreg.NodewiseLoreg().fit(CHAIN).edges())
+
+
 def test_options_reach_the_estimator(fit):
     options = "--nonparanormal --max-size 1 --jobs 1 --fdr 0.2 --variance general --confidence 0.5"
     result = fit(np.exp(CHAIN), *options.split())

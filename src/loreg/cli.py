@@ -39,6 +39,11 @@ def _checked(
     return parse
 
 
+def _max_size(text: str) -> float | str:
+    parse = _checked(int, lambda size: size > 0, "a positive whole number, or auto")
+    return text if text == "auto" else parse(text)
+
+
 def _add_reading_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("choosing the data").add_argument
     add("--transpose", action="store_true", help="the file has variables in rows")
@@ -80,9 +85,9 @@ def _add_model_options(fit: argparse.ArgumentParser) -> None:
     add("--nonparanormal", action="store_true", help="use normal scores of ranks, for skewed data")
     add(
         "--max-size",
-        type=_checked(int, lambda size: size > 0, "a positive whole number"),
+        type=_max_size,
         metavar="N",
-        help="the most neighbours of a variable (default: from the table's size)",
+        help="the most neighbours of a variable (default: auto, from the table's size)",
     )
     add(
         "--jobs",
@@ -101,7 +106,7 @@ def _add_model_options(fit: argparse.ArgumentParser) -> None:
     add(
         "--variance",
         choices=["gaussian", "general"],
-        help="general standard errors do not assume Gaussian data (default: gaussian)",
+        help="general standard errors allow for heavier tails (default: gaussian)",
     )
     add(
         "--confidence",
