@@ -160,6 +160,16 @@ def test_z_scores_from_a_few_columns_are_those_of_a_full_fit(method, model):
         assert row.z == pytest.approx((estimate - truth[where]) / error)
 
 
+def test_candidates_are_the_most_correlated_edges_and_then_the_diagonal():
+    setting = Setting("gaussian", "random", 60, 70, seed=1)
+    rows, columns = candidate_entries(setting).T
+    on_edges = np.abs(setting.truth.covariance[np.triu(setting.truth.precision, 1) != 0])
+    ours = np.abs(setting.truth.covariance[rows, columns])
+    np.testing.assert_allclose(ours[:16], np.repeat(np.sort(on_edges)[::-1][:8], 2))
+    assert np.array_equal(rows[16:], columns[16:])
+    assert len(set(rows[16:])) == 4
+
+
 def test_histograms_show_the_most_selected_entries_in_bins_of_a_half():
     labels = {"distribution": "gaussian", "graph": "hub", "n": 9, "p": 9, "method": "loreg"}
     scores = pd.concat(

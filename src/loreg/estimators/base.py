@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator
-from sklearn.covariance import log_likelihood
 from sklearn.utils.validation import check_is_fitted
 
 from loreg.estimators.collinearity import reject_collinear_columns
@@ -138,6 +137,8 @@ class PrecisionEstimator(BaseEstimator):
 
     def score(self, X: Any, y: Any = None) -> float:
         """Mean Gaussian log-likelihood of the rows of X. An indefinite estimate has none."""
+        from sklearn.covariance import log_likelihood  # slow to import, and a fit does not need it
+
         check_is_fitted(self)
         deviations = numeric_matrix(X, self, reset=False)[0] - self.location_
         if not self.positive_definite_:

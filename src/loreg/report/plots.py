@@ -16,8 +16,8 @@ MARKERS = "os^vD*P"
 
 def _legend(figure: Figure, methods: list[str]) -> None:
     handles = [Line2D([], [], linestyle="", **_look(method)) for method in methods]
-    names = [labels.method_label(method) for method in methods]
-    figure.legend(handles, names, loc="outside lower center", ncols=len(methods))
+    names = [labels.method_label(method).replace("*", " (not in the paper)") for method in methods]
+    figure.legend(handles, names, loc="outside lower center", ncols=len(methods), columnspacing=1)
 
 
 def _look(method: str) -> dict[str, Any]:
@@ -85,6 +85,8 @@ def comparison_figure(cells: pd.DataFrame) -> Figure:
             above.set_yscale("symlog", linthresh=1)
             for axis in (above.xaxis, above.yaxis):
                 axis.set_major_formatter(FormatStrFormatter("%g"))
+            if span["max"] > 100:
+                above.set_xticks([0, 1, 100, 10_000])
         above.set(title=labels.TABLES[name], xlabel="Published")
         below.axhspan(-1, 1, color="0.92", zorder=0)
         below.axhline(0, color="grey", linewidth=0.5, zorder=1)

@@ -29,7 +29,7 @@ def histogram_table(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _most_selected(scores: pd.DataFrame) -> pd.DataFrame:
-    """Keep the entries that are defined most often over all n, which is always if any are."""
+    """Keep the first entries that are defined most often over all n."""
     defined = scores.groupby(["row", "column"], sort=False)["z"].count()
     best = defined.sort_values(ascending=False, kind="stable").index[:ENTRIES_SHOWN]
     return scores[pd.MultiIndex.from_frame(scores[["row", "column"]]).isin(best)]

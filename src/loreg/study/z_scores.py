@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from loreg.datasets.sampling import DISTRIBUTIONS
-from loreg.inference.matrices import partial_correlations
 from loreg.inference.nodewise import NodewiseFit
+from loreg.study.histograms import ENTRIES_SHOWN
 from loreg.study.jobs import recorded
 from loreg.study.methods import METHODS
 from loreg.study.settings import Setting
@@ -19,17 +19,20 @@ CANDIDATE_EDGES = 8
 
 
 def candidate_entries(setting: Setting) -> np.ndarray:
-    """(row, column) pairs: the paper's for the band, else both ends of the most evident edges."""
+    """(row, column) pairs: the paper's for the band, else ones that Loreg is likely to select.
+
+    Those are both ends of the most correlated edges, then diagonal entries, which never fail.
+    """
     if setting.graph == "band":
         return BAND_ENTRIES
-    truth = setting.truth
-    rows, columns = np.triu_indices(setting.p, 1)
-    partial = partial_correlations(truth.precision).toarray()
-    # SDAR starts from marginal correlations, so an edge has to show in those too. Rounding keeps
-    # equal edges in order on every processor.
-    evidence = np.minimum(np.abs(partial), np.abs(truth.covariance))[rows, columns].round(8)
-    best = np.argsort(-evidence, kind="stable")[:CANDIDATE_EDGES]
-    return np.column_stack([rows[best], columns[best], columns[best], rows[best]]).reshape(-1, 2)
+    covariance = setting.truth.covariance
+    edges = np.argwhere(np.triu(setting.truth.precision, 1))
+    first, second = edges.T
+    squared = covariance[first, second] ** 2 / covariance[first, first] / covariance[second, second]
+    # Rounding keeps equal edges in order on every processor.
+    best = edges[np.argsort(-squared.round(8), kind="stable")[:CANDIDATE_EDGES]]
+    nodes = pd.unique(np.append(best, np.arange(ENTRIES_SHOWN)))[:ENTRIES_SHOWN]
+    return np.vstack([np.hstack([best, best[:, ::-1]]).reshape(-1, 2), np.c_[nodes, nodes]])
 
 
 def z_score_batch(
