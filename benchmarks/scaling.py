@@ -8,14 +8,14 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.timing import band_sample, interleaved, mcc, show
-from loreg import NodewiseLoreg
+from loreg import LoregWarning, NodewiseLoreg
 from loreg.solvers.gram import gram_matrix
 from loreg.study.jobs import peak_bytes
 
 
 def fit(data: np.ndarray, threads: int = 1) -> NodewiseLoreg:
-    with warnings.catch_warnings(action="ignore"):
-        return NodewiseLoreg(max_size=20, n_jobs=threads).fit(data)
+    warnings.simplefilter("ignore", LoregWarning)  # 20 neighbours are many for 200 rows
+    return NodewiseLoreg(max_size=20, n_jobs=threads).fit(data)
 
 
 def accuracy_and_memory(p: int) -> dict[str, float]:

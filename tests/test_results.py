@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import loreg
+from conftest import ROOT
 from loreg.files import atomic_output
 from loreg.study import results
 
@@ -34,6 +35,19 @@ def test_a_damaged_file_is_named(stored, damage):
     stored.write_bytes(damage(stored.read_bytes()))
     with pytest.raises(ValueError, match=r"table\.parquet is damaged"):
         loreg.read_results(stored)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "column"),
+    [("norm_loss", 56, "mean"), ("normality", 40, "entries"), ("replicates=0-3", 24, "frobenius")],
+)
+def test_files_of_every_released_format_open_whole(name, rows, column):
+    """Never regenerate these files: they stand for the ones that users have stored."""
+    path = ROOT / "tests" / "data" / "format_1" / f"{name}.parquet"
+    frame = loreg.read_results(path)
+    assert frame[column].count() == rows
+    assert frame.attrs["parameters"]["seed"] == 2024
+    pd.testing.assert_frame_equal(frame[list(pd.read_parquet(path))], pd.read_parquet(path))
 
 
 def test_a_foreign_file_is_named(stored):

@@ -172,6 +172,15 @@ def test_another_batch_size_killed_and_resumed_gives_the_same_tables(checkout):
     assert f"{damaged.name} is damaged" in checkout.run("simulation", succeeds=False, **changes)
 
 
+def test_missing_case_study_data_do_not_cost_the_simulation(checkout):
+    changes = {"name": "nodata", "methods": ["glasso"], "histograms": False}
+    case_study = {"data": "mda133", "folder": "nowhere"}
+    output = checkout.run(succeeds=False, case_study=case_study, **changes)
+    assert "PCR_Test_log2_genedata_300.csv does not exist" in output
+    expected = checkout.table("norm_loss").query("method == 'glasso'")["mean"]
+    np.testing.assert_allclose(checkout.table("norm_loss", "nodata")["mean"], expected)
+
+
 def test_a_misspelt_key_stops_the_run(checkout):
     assert "replicats: unknown key" in checkout.run(succeeds=False, name="typo", replicats=2)
     assert not (checkout.folder / "results/typo").exists()
