@@ -11,9 +11,11 @@ from conftest import ROOT
 
 from loreg.report.comparison import comparison_grids
 from loreg.report.grid import Grid
+from loreg.report.histograms import histogram_figure
 from loreg.report.page import latex_document, report_page
 from loreg.report.tables import simulation_grids
 from loreg.study.comparison import compare
+from loreg.study.histograms import histogram_table
 
 PUBLISHED = pd.read_csv(ROOT / "resources" / "published_tables.csv")
 CONFIG = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
@@ -64,6 +66,17 @@ def test_our_own_method_is_marked_and_never_bold_and_gaps_are_counted():
     assert "**" not in row
     assert "**0.981 (0.006)**" in text
     assert "Not from the paper" in text
+
+
+def test_a_huge_z_score_is_counted_instead_of_stretching_the_histogram():
+    labels = {"distribution": "gaussian", "graph": "hub", "n": 9, "p": 9, "row": 0, "column": 0}
+    scores = {"method": "lasso", "variant": "desparsified", "error": "", "z": [-1e9, -0.2, 0.3, 1]}
+    table = histogram_table(pd.DataFrame(labels | scores))
+    table.attrs = {"parameters": {"replicates": 4}}
+    (axes,) = histogram_figure(table).axes
+    assert axes.get_xlim() == (-10, 4)
+    assert [text.get_text() for text in axes.texts] == ["1 off scale"]
+    assert axes.patches[0].get_data().values.sum() * 0.5 == 0.75
 
 
 def test_text_stays_text():

@@ -11,6 +11,8 @@ from loreg.study.histograms import BIN_WIDTH
 
 # Of the band graph, 0-based.
 MAIN_TEXT_ENTRIES = [(0, 1), (1, 2)]
+# A variance estimate near zero gives a huge Z-score, which would squash the rest.
+WIDEST_AXIS = 10
 PANEL_HEIGHT, BLOCK_GAP, HEADER, FOOTER, MARGIN = 0.85, 0.68, 0.75, 0.5, 0.72  # inches
 
 
@@ -44,7 +46,10 @@ def histogram_figure(table: pd.DataFrame) -> Figure:
     for index, ((p, row, column), block) in enumerate(blocks):
         sizes = sorted(block["n"].unique())
         inner = outer[index].subgridspec(len(estimators), len(sizes), wspace=0.08, hspace=0.1)
-        limits = min(-4, block["bin"].min()), max(4, block["bin"].max() + BIN_WIDTH)
+        limits = (
+            np.clip(block["bin"].min(), -WIDEST_AXIS, -4),
+            np.clip(block["bin"].max() + BIN_WIDTH, 4, WIDEST_AXIS),
+        )
         for (method, variant, n), bars in block.groupby(["method", "variant", "n"]):
             line, place = estimators.index((method, variant)), sizes.index(n)
             axes = figure.add_subplot(inner[line, place], xlim=limits, ylim=(0, top))
@@ -82,15 +87,19 @@ def _ticks(low: float, high: float) -> np.ndarray:
 
 def _draw_panel(axes: Axes, bars: pd.DataFrame, replicates: int) -> None:
     method, mean, count, failed = bars[["method", "mean", "count", "failed"]].iloc[0]
-    positions = ((bars["bin"] - bars["bin"].min()) / BIN_WIDTH).round().astype(int)
-    heights = np.bincount(positions, bars["density"])
-    edges = bars["bin"].min() + BIN_WIDTH * np.arange(len(heights) + 1)
+    edges = np.arange(-WIDEST_AXIS, WIDEST_AXIS + BIN_WIDTH, BIN_WIDTH)
+    heights = bars.set_index("bin")["density"].reindex(edges[:-1], fill_value=0)
     axes.stairs(heights, edges, fill=True, color=METHOD_COLOURS[method], alpha=0.6, linewidth=0)
     z = np.linspace(-4, 4, 81)
     axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), color="black", linewidth=0.7)
     axes.axvline(0, color="black", linewidth=0.5)
     axes.axvline(mean, color="#B00020", linewidth=0.8, linestyle="--")
-    shortfall = {"failed": failed, "unselected": replicates - failed - count}
+    beyond = bars["density"][(bars["bin"] + BIN_WIDTH / 2).abs() > WIDEST_AXIS].sum()
+    shortfall = {
+        "failed": failed,
+        "unselected": replicates - failed - count,
+        "off scale": round(beyond * BIN_WIDTH * count),
+    }
     if note := "\n".join(f"{k} {word}" for word, k in shortfall.items() if k):
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
         axes.text(0.03, 0.97, note, transform=axes.transAxes, va="top", fontsize=6, bbox=box)
