@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
+from conftest import ROOT
 
 import loreg
-from conftest import ROOT
 from loreg.files import atomic_output
 from loreg.study import results
 
