@@ -2,3 +2,4 @@
 keep-going: true  # one failed job, such as a download, does not stop the others
 rerun-incomplete: true
 scheduler: greedy  # the default solves an integer program between jobs
+force-use-threads: true  # lets the fitting jobs share worker processes

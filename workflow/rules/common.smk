@@ -12,6 +12,8 @@ from snakemake.exceptions import WorkflowError
 from loreg.study.batches import plan_batches
 from loreg.study.config import checked_config
 from loreg.study.methods import METHODS
+from loreg.study.settings import Batch
+from loreg.study.workers import run_in_worker
 
 # Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
 if shlex.quote(sys.executable) != sys.executable:
@@ -76,6 +78,11 @@ def fit_parameters(method):
 def replicate_parameters(method):
     levels = ("fdr", "confidence") if METHODS[method].has_tests else ()
     return fit_parameters(method) | {level: config[level] for level in levels}
+
+
+def run_batch_job(name, wildcards, params, input, output, log):
+    batch = Batch.of_job(wildcards, params.parameters, list(map(str, input)))
+    run_in_worker(f"loreg.study.batch_jobs:{name}", batch, *map(str, output), log=str(log))
 
 
 def table_forms(name):

@@ -27,16 +27,14 @@ if HISTOGRAMS:
             scores=f"{RESULTS}/z_scores/{CELL}/{BATCH}.parquet",
         log:
             f"{LOGS}/z_scores/{CELL}/{BATCH}.log",
-        conda:
-            ENVIRONMENT
         threads: 1
         resources:
             mem_mb=growing(batch_megabytes),
             runtime=growing(batch_minutes(0.5)),
         params:
             parameters=lambda wildcards: fit_parameters(wildcards.method),
-        script:
-            "../scripts/score_entries.py"
+        run:
+            run_batch_job("score_entries", wildcards, params, input, output, log)
 
     rule bin_scores:
         input:

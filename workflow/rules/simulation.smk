@@ -12,16 +12,14 @@ rule fit_replicates:
         sums=f"{RESULTS}/replicates/{CELL}/{BATCH}.sums.parquet",
     log:
         f"{LOGS}/replicates/{CELL}/{BATCH}.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(batch_megabytes),
         runtime=growing(batch_minutes(5 if config["tuning"]["early_stopping"] else 120)),
     params:
         parameters=lambda wildcards: replicate_parameters(wildcards.method),
-    script:
-        "../scripts/fit_replicates.py"
+    run:
+        run_batch_job("fit_replicates", wildcards, params, input, output, log)
 
 
 rule aggregate:

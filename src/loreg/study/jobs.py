@@ -6,31 +6,41 @@ import time
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import psutil
 
+from loreg.files import PathLike
+
 logger = logging.getLogger("loreg")
 
 
-@contextmanager
-def job_log(snakemake: Any) -> Iterator[None]:
-    """Log a script's messages, cost and traceback. An error still reaches the terminal."""
-    logger.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
-    logger.setLevel(logging.INFO)
-    # Searching the imported libraries for garbage, now and at exit, is a quarter of a short job.
+def job_log(snakemake: Any) -> AbstractContextManager[None]:
+    """The log of a script, which has its process to itself."""
+    # Spares the garbage collector from searching the imported libraries, now and at exit.
     gc.freeze()
-    gc.set_threshold(50_000)
+    return logged(snakemake.log[0])
+
+
+@contextmanager
+def logged(path: PathLike) -> Iterator[None]:
+    """Log a job's messages, cost and traceback. An error still reaches the terminal."""
+    handler = logging.FileHandler(path, "w", encoding="utf-8")
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    start = time.process_time()
     try:
         yield
     except Exception:
         logger.error(traceback.format_exc())
         raise
     finally:
-        gc.freeze()
-        logger.info("cpu_seconds=%.1f peak_mb=%.0f", time.process_time(), peak_bytes() / 1e6)
+        seconds = time.process_time() - start
+        logger.info("cpu_seconds=%.1f peak_mb=%.0f", seconds, peak_bytes() / 1e6)
+        logger.removeHandler(handler)
+        handler.close()
 
 
 def peak_bytes() -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -33,8 +33,7 @@ class Method:
         return self.variants != ("sparse",)
 
     def build(self, **arguments: Any) -> Any:
-        module, name = self.estimator.split(":")
-        return getattr(import_module(module), name)(**arguments)
+        return resolve_name(self.estimator)(**arguments)
 
 
 def _path_arguments(tuning: Mapping[str, Any]) -> Arguments:
