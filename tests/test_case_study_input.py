@@ -4,6 +4,7 @@ import pytest
 import yaml
 from conftest import ROOT
 
+from loreg import read_table
 from loreg.study.case_study.data import TwoClassData, read_own
 from loreg.study.case_study.design import Design
 from loreg.study.config import checked_config
@@ -17,7 +18,7 @@ DEFAULTS = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
 
 def read(folder, lines, matrix=MATRIX, index=True, **options):
     matrix.to_csv(folder / "matrix.csv", index=index)
-    (folder / "labels.csv").write_text("\n".join(lines) + "\n")
+    (folder / "labels.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return read_own(folder / "matrix.csv", folder / "labels.csv", **options)
 
 
@@ -27,6 +28,9 @@ def read(folder, lines, matrix=MATRIX, index=True, **options):
         (CLASSES, False),
         (["class", *CLASSES], True),
         (NAMED[::-1], True),
+        ([f"{line}," for line in CLASSES], False),
+        ([f",{line},," for line in NAMED], True),
+        (["class,sample", *(",".join(line.split(",")[::-1]) for line in NAMED)], True),
         (["sample,class", "unused,other", *NAMED[::-1]], True),
         (['"","x"', *(f'"{k}","{label}"' for k, label in enumerate(CLASSES, 1))], False),
     ],
@@ -73,6 +77,20 @@ def test_the_positive_class_can_be_named_as_yaml_reads_it(tmp_path, names, posit
 def test_bad_files_are_refused_with_the_cause(tmp_path, lines, options, message):
     with pytest.raises(ValueError, match=message):
         read(tmp_path, lines, **options)
+
+
+@pytest.mark.parametrize("name", ["matrix.csv", "labels.csv"])
+def test_a_file_that_needs_a_reading_option_gets_a_remedy_that_works(tmp_path, name):
+    expected = read(tmp_path, ["sample,catégorie", *NAMED], MATRIX.rename(columns={"x": "é"}))
+    matrix, labels, file = (tmp_path / each for each in ("matrix.csv", "labels.csv", name))
+    file.write_bytes(file.read_text("utf-8").encode("cp1252"))
+    with pytest.raises(ValueError, match=f"{name}: .* not utf-8 .* config has no such option"):
+        read_own(matrix, labels)
+    if file == matrix:
+        read_table(file, encoding="cp1252").to_parquet(tmp_path / "new.parquet")
+        data = read_own(tmp_path / "new.parquet", labels)
+        pd.testing.assert_frame_equal(data.frame(), expected.frame())
+        assert data.samples.tolist() == NAMES
 
 
 def design(value):

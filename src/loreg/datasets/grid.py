@@ -1,5 +1,6 @@
 """A file's cells as text, held compactly, with the kind of each."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -37,6 +38,10 @@ def option(name: str, value: object) -> str:
     if isinstance(value, bool):
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
     return f"{name}={value!r} (--{flag} {value if str(value).isalnum() else repr(value)})"
+
+
+def suggests_option(message: str) -> bool:
+    return re.search(r"\w=.+ \(--\w", message) is not None
 
 
 @dataclass

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -97,12 +98,14 @@ def read_cells(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> list[list[str]]:
-    """A small file's rows as trimmed text, without its blank rows."""
+    """A small file's rows as trimmed text, all of one length, without blank rows or columns."""
     with _naming(path):
         grid = open_table(path, encoding, delimiter, sheet)
     if isinstance(grid, np.ndarray):
         return grid.astype(str).tolist()
-    return [cells for cells in map(grid.row, range(len(grid.lines))) if any(cells)]
+    rows = filter(any, map(grid.row, range(len(grid.lines))))
+    columns = filter(any, zip_longest(*rows, fillvalue=""))
+    return [list(cells) for cells in zip(*columns, strict=True)]
 
 
 @contextmanager

@@ -26,7 +26,8 @@ def read_labels(path: PathLike, samples: pd.Index) -> np.ndarray:
     if width == 1:
         labels = _in_order(path, [row[0] for row in rows], len(samples))
     else:
-        pairs = [(row[0], row[1] if len(row) > 1 else "") for row in rows]
+        found = [samples.isin(column).sum() for column in zip(*rows, strict=True)]
+        pairs = [(b, a) if found[1] > found[0] else (a, b) for a, b in rows]
         labels = _by_name(path, pairs, samples)
     if (missing := np.isin(labels, NO_LABEL)).any():
         names = samples + 1 if isinstance(samples, pd.RangeIndex) else samples
@@ -64,8 +65,8 @@ def _by_name(path: PathLike, pairs: list[tuple[str, str]], samples: pd.Index) ->
     classes = dict(pairs)
     if unknown := [name for name in samples if name not in classes]:
         raise ValueError(
-            f"The first column of {path} lacks sample(s) {listing(unknown)} of the matrix. Use "
-            f"the same names in both. {TRANSPOSE}"
+            f"{path} lacks sample(s) {listing(unknown)} of the matrix. Use the same names in "
+            f"both. {TRANSPOSE}"
         )
     return [classes[name] for name in samples]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loreg.datasets import mda133
+from loreg.datasets.grid import suggests_option
 from loreg.datasets.screening import top_variables
 from loreg.datasets.tables import read_table
 from loreg.estimators.validation import check_shape, numeric_matrix
@@ -16,6 +17,10 @@ from loreg.study.case_study.class_labels import positive_class, read_labels
 from loreg.study.jobs import logger
 
 SMALLEST_CLASS = 4
+NO_OPTIONS = (
+    "The config has no such option: save the file as a plain UTF-8 CSV with a header, or convert "
+    "a matrix with loreg.read_table(path, <option>).to_parquet(new_path)."
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,13 @@ def read_own(
     transpose: bool = False,
     log2: bool = False,
 ) -> TwoClassData:
-    frame = read_table(matrix, transpose=transpose)
+    try:
+        frame = read_table(matrix, transpose=transpose)
+        classes = read_labels(labels, frame.index)
+    except ValueError as error:
+        if not suggests_option(str(error)):
+            raise
+        raise ValueError(f"{error} {NO_OPTIONS}") from None
     logger.info(
         "%s: %d samples, %d variables; %s", matrix, *frame.shape, "; ".join(frame.attrs["notes"])
     )
@@ -88,4 +99,4 @@ def read_own(
                 "no raw intensities or counts. Set case_study.log2 to false."
             )
         frame = np.log2(frame + 1)
-    return TwoClassData.checked(frame, read_labels(labels, frame.index), positive)
+    return TwoClassData.checked(frame, classes, positive)
