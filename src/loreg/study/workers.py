@@ -11,6 +11,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from loreg.files import PathLike, write_text
 from loreg.study.jobs import logged
@@ -53,6 +54,7 @@ def _prepare() -> None:
     # The variables reach libraries yet to be loaded, and the limit those already here.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
+    tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed process leaks
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
