@@ -93,6 +93,12 @@ def test_a_file_that_needs_a_reading_option_gets_a_remedy_that_works(tmp_path, n
         assert data.samples.tolist() == NAMES
 
 
+def test_the_log_says_how_the_matrix_was_read_when_the_labels_do_not_fit(tmp_path, caplog):
+    with caplog.at_level("INFO", "loreg"), pytest.raises(ValueError, match="lacks sample"):
+        read(tmp_path, NAMED, MATRIX.T)
+    assert "3 samples, 10 variables" in caplog.text
+
+
 def design(value):
     config = checked_config(DEFAULTS | {"case_study": value}, ROOT / "workflow" / "schemas")
     return Design.from_config(config["case_study"])

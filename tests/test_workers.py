@@ -60,6 +60,18 @@ def test_a_killed_process_fails_only_its_own_job(log):
     assert run_in_worker("builtins:abs", -3, log=log) == 3
 
 
+def test_a_killed_worker_leaks_no_semaphore(log):
+    program = """
+import contextlib, sys
+from loreg.study.workers import run_in_worker
+run_in_worker("builtins:exec", "import tqdm; tqdm.tqdm(disable=True)", log=sys.argv[1])
+with contextlib.suppress(RuntimeError):
+    run_in_worker("signal:raise_signal", 9, log=sys.argv[1])
+"""
+    done = subprocess.run([sys.executable, "-c", program, log], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_a_worker_does_not_outlive_a_killed_workflow(log):
     program = """
 import os, sys

@@ -41,6 +41,7 @@ def option(name: str, value: object) -> str:
 
 
 def suggests_option(message: str) -> bool:
+    """Whether the message holds text made by ``option``."""
     return re.search(r"\w=.+ \(--\w", message) is not None
 
 

@@ -84,14 +84,13 @@ def read_own(
 ) -> TwoClassData:
     try:
         frame = read_table(matrix, transpose=transpose)
+        notes = "; ".join(frame.attrs["notes"])
+        logger.info("%s: %d samples, %d variables; %s", matrix, *frame.shape, notes)
         classes = read_labels(labels, frame.index)
     except ValueError as error:
         if not suggests_option(str(error)):
             raise
         raise ValueError(f"{error} {NO_OPTIONS}") from None
-    logger.info(
-        "%s: %d samples, %d variables; %s", matrix, *frame.shape, "; ".join(frame.attrs["notes"])
-    )
     if log2:
         if (negative := (frame < 0).any()).any():
             raise ValueError(
