@@ -72,6 +72,19 @@ with contextlib.suppress(RuntimeError):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+@pytest.mark.parametrize(("handler", "survives"), [("SIG_IGN", True), ("SIG_DFL", False)])
+def test_a_worker_ignores_ctrl_c_only_if_the_workflow_does(log, handler, survives):
+    program = f"""
+import signal, sys
+from loreg.study.workers import run_in_worker
+signal.signal(signal.SIGINT, signal.{handler})
+run_in_worker("signal:raise_signal", signal.SIGINT, log=sys.argv[1])
+"""
+    done = subprocess.run([sys.executable, "-c", program, log], capture_output=True)
+    assert (done.returncode == 0) == survives
+    assert ("interrupted" in log.read_text()) != survives
+
+
 def test_a_worker_does_not_outlive_a_killed_workflow(log):
     program = """
 import os, sys
