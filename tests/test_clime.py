@@ -5,6 +5,7 @@ import pytest
 from sklearn.exceptions import ConvergenceWarning
 
 from loreg import CLIME
+from loreg.estimators import penalties
 from loreg.exceptions import LoregWarning
 from loreg.solvers.clime_stopping import Visit, is_overfitting
 from loreg.study.settings import Setting
@@ -98,3 +99,15 @@ def test_penalties_that_give_no_estimate_are_refused():
         CLIME(alphas=[1.0]).fit(sample())
     with pytest.raises(ValueError, match="positive definite"):
         CLIME(alphas=[2.0, 1.0]).fit(sample())
+
+
+def test_no_estimate_is_factorized_twice(monkeypatch):
+    assessed, gaussian_bic = [], penalties.gaussian_bic
+
+    def record(precision, covariance, n):
+        assessed.append(precision)
+        return gaussian_bic(precision, covariance, n)
+
+    monkeypatch.setattr(penalties, "gaussian_bic", record)
+    model = CLIME(alphas=GRID).fit(sample())
+    assert len(set(map(id, assessed))) == len(assessed) >= len(model.bic_)

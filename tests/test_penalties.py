@@ -3,7 +3,13 @@ import pytest
 from scipy import sparse
 
 from loreg import GLasso, LoregWarning, NodewiseLasso
-from loreg.estimators.penalties import gaussian_bic, penalty_grid, select_by_bic
+from loreg.estimators.penalties import (
+    assess,
+    gaussian_bic,
+    penalty_grid,
+    select_by_bic,
+    until_past_minimum,
+)
 from loreg.study.settings import Setting
 
 DATA = Setting("gaussian", "band", 200, 10, seed=1).sample(0)
@@ -73,9 +79,12 @@ def test_bic(kind):
 
 def walk(diagonals):
     """BIC is least at 1. Every penalty is small enough to stop at."""
-    path = (value * np.eye(2) for value in diagonals)
     grid = penalty_grid(np.geomspace(1e-2, 1e-3, len(diagonals)), 1000, 1.0)
-    return select_by_bic(path, grid, np.eye(2), 1000, early_stopping=True)
+    path = (
+        assess(alpha, value * np.eye(2), np.eye(2), 1000)
+        for alpha, value in zip(grid.alphas, diagonals, strict=True)
+    )
+    return select_by_bic(until_past_minimum(path, np.eye(2), 1000), grid)
 
 
 def test_the_walk_crosses_infinite_and_flat_stretches_and_then_stops():

@@ -1,6 +1,6 @@
 """CLIME: constrained L1 minimization for inverse matrix estimation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +8,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from loreg.estimators import penalties
 from loreg.estimators.base import PrecisionEstimator
+from loreg.estimators.penalties import Candidate
 from loreg.estimators.sample import Sample
 from loreg.exceptions import listing, warn
 from loreg.inference.matrices import symmetrize
@@ -84,18 +85,16 @@ class CLIME(PrecisionEstimator):
         grid = penalties.penalty_grid(self.alphas, sample.n, LARGEST_PENALTY)
         covariance = penalties.working_covariance(sample, grid)
         solver = ClimePath(covariance + np.eye(sample.p) / np.sqrt(sample.n), self._threads)
+
+        def solve(alpha: float) -> Candidate:
+            return penalties.assess(alpha, symmetrize(solver.solve(alpha)), covariance, sample.n)
+
         if self.early_stopping:
-            path = _until_overfitting(solver, grid.alphas, covariance, sample.n)
+            path = _until_overfitting(solve, grid.alphas, sample.n, sample.p)
         else:
-            path = (symmetrize(solver.solve(alpha)) for alpha in grid.alphas)
-        chosen = penalties.select_by_bic(
-            _until_failure(path, sample.names),
-            grid,
-            covariance,
-            sample.n,
-            early_stopping=False,  # the path stops itself, by a rule that suits CLIME
-            label=self._progress_label,
-        )
+            path = map(solve, grid.alphas)
+        path = _until_failure(path, sample.names)
+        chosen = penalties.select_by_bic(path, grid, self._progress_label)
         # Only a lone penalty gets past BIC with such a diagonal.
         if (empty := chosen.precision.diagonal() <= 0).any():
             remedy = "Pass penalties below 1." if chosen.alpha >= 1 else REMEDY
@@ -107,14 +106,12 @@ class CLIME(PrecisionEstimator):
         return penalties.in_data_units(chosen.precision, sample, grid)
 
 
-def _until_failure(
-    path: Iterator[sparse.csr_array], names: np.ndarray
-) -> Iterator[sparse.csr_array]:
+def _until_failure(path: Iterator[Candidate], names: np.ndarray) -> Iterator[Candidate]:
     has_estimate = False
     try:
-        for estimate in path:
+        for candidate in path:
             has_estimate = True
-            yield estimate
+            yield candidate
     except UnsolvedColumnsError as error:
         failure = (
             f"CLIME failed at penalty {error.penalty:.3g} for column(s) "
@@ -126,23 +123,23 @@ def _until_failure(
 
 
 def _until_overfitting(
-    solver: ClimePath, alphas: np.ndarray, covariance: np.ndarray, n: int
-) -> Iterator[sparse.csr_array]:
-    p = len(covariance)
-
-    def measure(alpha: float, estimate: sparse.csr_array) -> Visit:
-        bic = penalties.gaussian_bic(estimate, covariance, n)
-        return Visit(alpha, bic, (estimate.nnz - np.count_nonzero(estimate.diagonal())) // 2)
-
+    solve: Callable[[float], Candidate], alphas: np.ndarray, n: int, p: int
+) -> Iterator[Candidate]:
     visits: list[Visit] = []
     for alpha in alphas:
         if visits and visits[-1].edges > p:
             # Most of a step's pivots are in its second half, which a look at the middle may spare.
             middle = np.sqrt(alpha * visits[-1].alpha)
-            if is_overfitting([*visits, measure(middle, symmetrize(solver.solve(middle)))], n, p):
+            if is_overfitting([*visits, _visit(solve(middle))], n, p):
                 return
-        estimate = symmetrize(solver.solve(alpha))
-        yield estimate
-        visits.append(measure(alpha, estimate))
+        candidate = solve(alpha)
+        yield candidate
+        visits.append(_visit(candidate))
         if is_overfitting(visits, n, p):
             return
+
+
+def _visit(candidate: Candidate) -> Visit:
+    estimate = sparse.csr_array(candidate.precision)
+    edges = (estimate.nnz - np.count_nonzero(estimate.diagonal())) // 2
+    return Visit(candidate.alpha, candidate.bic, edges)

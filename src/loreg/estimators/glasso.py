@@ -67,22 +67,20 @@ class GLasso(PrecisionEstimator):
         largest = penalties.largest_correlation(sample.correlation)
         grid = penalties.penalty_grid(self.alphas, sample.n, largest)
         covariance = penalties.working_covariance(sample, grid)
-        chosen = penalties.select_by_bic(
-            _until_failure(covariance, grid.alphas),
-            grid,
-            covariance,
-            sample.n,
-            early_stopping=self.early_stopping,
-            label=self._progress_label,
-        )
+        path = _until_failure(covariance, grid.alphas, sample.n)
+        if self.early_stopping:
+            path = penalties.until_past_minimum(path, covariance, sample.n)
+        chosen = penalties.select_by_bic(path, grid, self._progress_label)
         self.alphas_, self.alpha_, self.bic_ = grid.alphas, chosen.alpha, chosen.bic
         return penalties.in_data_units(chosen.precision, sample, grid)
 
 
-def _until_failure(covariance: np.ndarray, alphas: np.ndarray) -> Iterator[np.ndarray]:
+def _until_failure(
+    covariance: np.ndarray, alphas: np.ndarray, n: int
+) -> Iterator[penalties.Candidate]:
     for alpha, (precision, converged) in zip(alphas, glasso_path(covariance, alphas), strict=True):
         if not converged:
             penalties.warn_not_converged(f"GLasso did not converge at penalty {alpha:.3g}")
-        yield precision
+        yield penalties.assess(alpha, precision, covariance, n)
         if not converged:
             return

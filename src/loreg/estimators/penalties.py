@@ -1,7 +1,7 @@
 """What the estimators that choose a penalty from a grid share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -89,7 +89,30 @@ def gaussian_bic(precision: Estimate, covariance: np.ndarray, n: int) -> float:
     return float(np.vdot(dense, covariance) - log_determinant + parameters * math.log(n) / n)
 
 
-def is_past_minimum(criteria: list[float], alpha: float, covariance: np.ndarray, n: int) -> bool:
+class Candidate(NamedTuple):
+    """The symmetric estimate at one penalty."""
+
+    alpha: float
+    precision: Estimate
+    bic: float
+
+
+def assess(alpha: float, precision: Estimate, covariance: np.ndarray, n: int) -> Candidate:
+    return Candidate(float(alpha), precision, gaussian_bic(precision, covariance, n))
+
+
+def until_past_minimum(
+    path: Iterable[Candidate], covariance: np.ndarray, n: int
+) -> Iterator[Candidate]:
+    criteria = []
+    for candidate in path:
+        yield candidate
+        criteria.append(candidate.bic)
+        if _is_past_minimum(criteria, candidate.alpha, covariance, n):
+            return
+
+
+def _is_past_minimum(criteria: list[float], alpha: float, covariance: np.ndarray, n: int) -> bool:
     """Whether BIC, last evaluated at ``alpha``, is rising because edges now enter by chance.
 
     At larger penalties a rise says little: a correlated block's edges are paid for all at once,
@@ -109,40 +132,29 @@ class Selection(NamedTuple):
     bic: np.ndarray
 
 
-def select_by_bic(
-    path: Iterable[Estimate],
-    grid: Grid,
-    covariance: np.ndarray,
-    n: int,
-    *,
-    early_stopping: bool,
-    label: str | None = None,
-) -> Selection:
-    """Take one symmetric estimate for each penalty from ``path``, until there is no need for more.
+def select_by_bic(path: Iterable[Candidate], grid: Grid, label: str | None = None) -> Selection:
+    """Choose among the candidates that ``path`` gives for the grid's penalties, in their order.
 
     The path may end early, and must not change an estimate after yielding it. On a tie the larger
     penalty wins.
     """
     criteria: list[float] = []
-    best: tuple[float, Estimate] | None = None
+    best: Candidate | None = None
     with progress_bar(len(grid.alphas), label) as bar:
-        for alpha, estimate in zip(grid.alphas, path, strict=False):
-            bic = gaussian_bic(estimate, covariance, n)
+        for candidate in path:
             # A lone penalty is the user's choice, whatever its BIC.
-            if bic < min(criteria, default=math.inf) or len(grid.alphas) == 1:
-                best = float(alpha), estimate
-            criteria.append(bic)
+            if candidate.bic < min(criteria, default=math.inf) or len(grid.alphas) == 1:
+                best = candidate
+            criteria.append(candidate.bic)
             bar.update()
-            if early_stopping and is_past_minimum(criteria, alpha, covariance, n):
-                break
     if best is None:
         raise ValueError(
             "No penalty in alphas gives a positive definite estimate, so BIC cannot choose one. "
             "Pass other penalties, or a count such as alphas=20 for a grid scaled to the data."
         )
-    if is_smallest(best[0], grid):
+    if is_smallest(best.alpha, grid):
         warn_smallest_penalty("BIC", grid)
-    return Selection(*best, np.array(criteria))
+    return Selection(best.alpha, best.precision, np.array(criteria))
 
 
 def is_smallest(chosen: Any, grid: Grid) -> Any:

@@ -73,6 +73,8 @@ class ClimePath:
         Raises UnsolvedColumnsError, after which the path cannot go on.
         """
         p = len(self._signs)
+        if penalty >= 1:  # zero meets the constraints
+            return sparse.coo_array((p, p))
         solutions, pending = np.zeros((p, p)), np.arange(p)
         while len(pending):
             turn = partial(self._take_turn, pending, float(penalty), solutions)
