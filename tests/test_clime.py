@@ -8,7 +8,7 @@ from loreg import CLIME
 from loreg.estimators import penalties
 from loreg.exceptions import LoregWarning
 from loreg.inference.matrices import symmetrize, symmetrize_dense
-from loreg.solvers.clime_stopping import Visit, is_overfitting
+from loreg.solvers.clime_stopping import Visit, is_overfitting, overfits_before
 from loreg.study.settings import Setting
 
 GRID = np.geomspace(2, 0.02, 20)
@@ -117,3 +117,26 @@ def test_no_estimate_is_factorized_twice(monkeypatch):
 def test_the_dense_symmetrization_is_the_sparse_one_on_ties_too():
     matrix = np.random.default_rng(0).integers(-2, 3, (30, 30)).astype(float)
     np.testing.assert_array_equal(symmetrize_dense(matrix), symmetrize(matrix).toarray())
+
+
+@pytest.mark.parametrize(
+    ("edges", "rise_per_step", "looks", "stops"),
+    [
+        (300, 60, [], False),  # too cheap a step to look into
+        (400, -10, [3], False),
+        (400, 12, [3], True),
+        (400, 7, [3, 4, 5], True),
+        (400, 1, [3, 4, 5], False),
+    ],
+)
+def test_looks_between_penalties(edges, rise_per_step, looks, stops):
+    sixths = []
+
+    def look(alpha):
+        share = math.log2(0.2 / alpha)
+        sixths.append(round(6 * share))
+        return Visit(alpha, 70 + rise_per_step * share, round(edges + 600 * share))
+
+    visits = [Visit(0.4, 90, 100), Visit(0.2, 70, edges)]
+    assert overfits_before(0.1, visits, look, n=100, p=100) == stops
+    assert sixths == looks

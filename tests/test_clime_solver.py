@@ -92,6 +92,13 @@ def test_solutions_scale_inversely_with_the_matrix(factor):
     np.testing.assert_allclose(scaled, ClimePath(matrix).solve(0.05), atol=1e-9)
 
 
+def test_the_order_of_the_penalties_does_not_matter():
+    matrix = correlated(0, 40, 70)
+    path = ClimePath(matrix)
+    for penalty in (0.02, 0.3, 0.001, 0.1):
+        np.testing.assert_allclose(path.solve(penalty), ClimePath(matrix).solve(penalty), atol=1e-9)
+
+
 def test_no_penalty_gives_the_inverse():
     matrix = correlated(0, 20, 64)
     solutions = ClimePath(matrix).solve(0.0)
@@ -116,7 +123,7 @@ def test_pausing_and_refactorizing_change_nothing(monkeypatch, name, value):
     expected = ClimePath(matrix).solve(0.02)
     monkeypatch.setattr(clime, name, value)
     # Compiled code keeps the constants that it was compiled with.
-    monkeypatch.setattr(clime, "_follow_columns", clime._follow_columns.py_func)
+    monkeypatch.setattr(clime, "_solve_columns", clime._solve_columns.py_func)
     np.testing.assert_allclose(ClimePath(matrix).solve(0.02), expected, atol=1e-9)
 
 

@@ -13,7 +13,7 @@ from loreg.estimators.sample import Sample
 from loreg.exceptions import listing, warn
 from loreg.inference.matrices import symmetrize_dense
 from loreg.solvers.clime import ClimePath, UnsolvedColumnsError
-from loreg.solvers.clime_stopping import Visit, is_overfitting
+from loreg.solvers.clime_stopping import Visit, is_overfitting, overfits_before
 
 # No correlation matrix has an edge at this penalty.
 LARGEST_PENALTY = 0.5
@@ -128,11 +128,8 @@ def _until_overfitting(
 ) -> Iterator[Candidate]:
     visits: list[Visit] = []
     for alpha in alphas:
-        if visits and visits[-1].edges > p:
-            # Most of a step's pivots are in its second half, which a look at the middle may spare.
-            middle = np.sqrt(alpha * visits[-1].alpha)
-            if is_overfitting([*visits, _visit(solve(middle))], n, p):
-                return
+        if visits and overfits_before(alpha, visits, lambda at: _visit(solve(at)), n, p):
+            return
         candidate = solve(alpha)
         yield candidate
         visits.append(_visit(candidate))

@@ -1,31 +1,22 @@
-"""CLIME's linear programs, solved exactly by following each column as the penalty falls."""
+"""CLIME's linear programs, solved exactly from each column's basis at the penalty before."""
 
 from functools import partial
 
 import numpy as np
 
-from loreg.solvers.clime_basis import (
-    Basis,
-    empty_basis,
-    exchange,
-    express_coefficient,
-    factorize,
-    grow,
-    place,
-    shrink,
-)
+from loreg.solvers.clime_basis import Basis, empty_basis, factorize, stop_watching
 from loreg.solvers.clime_pivots import (
     LEEWAY,
-    NO_VARIABLE,
+    LONGEST_EDGE,
     Point,
     Problem,
-    aim,
     empty_point,
-    entering_variable,
-    leaving_variable,
+    leaving_position,
     make_problem,
-    move_primal,
+    pivot,
     recompute_dual,
+    recompute_primal,
+    watch_violated,
 )
 from loreg.solvers.jit import inline_kernel, kernel
 from loreg.solvers.threads import map_chunks
@@ -41,6 +32,10 @@ DRIFT = 1e-10
 # Every solution returned meets the primal and dual conditions of optimality to within this.
 TOLERANCE = 1e-7
 MOST_PIVOTS_PER_VARIABLE = 500
+# After this many, all residuals are computed again, and the inverse is checked.
+PIVOTS_PER_ROUND = 30
+# Likewise once the squared slope is down to this share, as an unwatched one is then likely steeper.
+FLATTENED = 0.1
 # After about this many multiplications a column hands back to Python, which handles Ctrl-C.
 WORK_PER_TURN = 200_000_000
 
@@ -63,11 +58,10 @@ class ClimePath:
         self._problem = make_problem(matrix)
         self._threads = threads
         self._signs = np.zeros((p, 2 * p), np.int8)
-        self._penalties = np.ones(p)  # zero is the solution down to here
         self._pivots_left = np.full(p, MOST_PIVOTS_PER_VARIABLE * p)
 
     def solve(self, penalty: float) -> np.ndarray:
-        """The solutions, as columns, at a penalty no larger than the last one.
+        """The solutions, as columns, at a penalty; quickest if it is close to the last one.
 
         Raises UnsolvedColumnsError, after which the path cannot go on.
         """
@@ -86,110 +80,93 @@ class ClimePath:
         return solutions.T
 
     def _take_turn(
-        self, nodes: np.ndarray, goal: float, solutions: np.ndarray, start: int, stop: int
+        self, nodes: np.ndarray, penalty: float, solutions: np.ndarray, start: int, stop: int
     ) -> np.ndarray:
-        state = self._signs, self._penalties, self._pivots_left
-        return _follow_columns(
-            self._problem, nodes[start:stop], *state, goal, WORK_PER_TURN, solutions
+        state = self._signs, self._pivots_left
+        return _solve_columns(
+            self._problem, nodes[start:stop], *state, penalty, WORK_PER_TURN, solutions
         )
 
 
 @kernel
-def _follow_columns(
+def _solve_columns(
     problem: Problem,
     nodes: np.ndarray,
     all_signs: np.ndarray,
-    penalties: np.ndarray,
     pivots_left: np.ndarray,
-    goal: float,
+    penalty: float,
     work_per_turn: int,
     solutions: np.ndarray,
 ) -> np.ndarray:
     p = len(problem.scale)
     basis, point, outcomes = empty_basis(p), empty_point(p), np.empty(len(nodes), np.int64)
     for index, node in enumerate(nodes):
-        signs, penalty = all_signs[node], penalties[node]
-        outcome, work, pivots = UNFINISHED, 0, 0
-        k, updates = _restart(problem, basis, point, signs, node, penalty), 0
+        signs = all_signs[node]
+        outcome, work, k, violation = UNFINISHED, 0, -1, 0.0
         while outcome == UNFINISHED:
-            error = aim(problem, basis, k, point, signs, node, goal, updates == 0)
-            leaving = leaving_variable(problem, basis, k, point, signs, penalty, goal, error)
+            is_fresh = k < 0  # which is how any doubt about an updated basis is settled
+            if is_fresh:
+                k = factorize(basis, problem.matrix, problem.scale, signs)
+                violation, work = recompute_dual(problem, basis, k, point, signs), work + k**3
+            error = recompute_primal(problem, basis, k, point, signs, node, penalty, is_fresh)
             # An ill-conditioned basis may be passed through, but not stopped at.
-            accurate = error <= DRIFT if updates else np.isfinite(error)
-            if accurate and leaving == NO_VARIABLE:
-                accurate = max(error, recompute_dual(problem, basis, k, point, signs)) <= TOLERANCE
-            if not accurate and updates:
-                k, updates = _restart(problem, basis, point, signs, node, penalty), 0
-                work += k**3
-            elif not accurate:
-                outcome = INACCURATE
-            elif leaving == NO_VARIABLE:
-                outcome, penalty = SOLVED, min(penalty, goal)
-                _write_solution(problem, basis, k, point, solutions[node])
-            elif pivots >= pivots_left[node]:
+            if not (np.isfinite(error) if is_fresh else error <= DRIFT):
+                outcome, k = INACCURATE if is_fresh else UNFINISHED, -1
+                continue
+            k, pivots = _run_round(problem, basis, k, point, signs, penalty, error)
+            pivots_left[node] -= pivots
+            work += pivots * k * (p + 3 * k)
+            if pivots == 0:
+                if not is_fresh:
+                    violation = recompute_dual(problem, basis, k, point, signs)
+                if max(error, violation) <= TOLERANCE:
+                    outcome = SOLVED
+                    _write_solution(problem, basis, k, solutions[node])
+                else:
+                    outcome, k = INACCURATE if is_fresh else UNFINISHED, -1
+            elif k < 0 and is_fresh and pivots == 1:
+                outcome = INFEASIBLE
+            elif pivots_left[node] < 0:
                 outcome = STALLED
-            elif work > work_per_turn + k**3:  # a turn must outlast the restart that opens it
+            elif k >= 0 and work > work_per_turn + 2 * k**3:  # a turn must outlast its opening
                 break
-            else:
-                share = point.steps[leaving]
-                move_primal(basis, k, point, p, share)
-                penalty += share * (goal - penalty)
-                k = _pivot(problem, basis, k, point, signs, leaving)
-                if k < 0:
-                    outcome = INFEASIBLE
-                work, pivots, updates = work + 2 * k * (p + k), pivots + 1, updates + 1
-        outcomes[index], penalties[node] = outcome, penalty
-        pivots_left[node] -= pivots
+        outcomes[index] = outcome
     return outcomes
 
 
-@kernel
-def _restart(
-    problem: Problem, basis: Basis, point: Point, signs: np.ndarray, node: int, penalty: float
-) -> int:
-    """Rebuild the basis and the point from the signs alone. Returns the size of the basis."""
-    k = factorize(basis, problem.matrix, problem.scale, signs)
-    point.coefficients[:] = point.residuals[:] = 0.0
-    aim(problem, basis, k, point, signs, node, penalty, True)
-    move_primal(basis, k, point, len(problem.scale), 1.0)
-    recompute_dual(problem, basis, k, point, signs)
-    return k
+@inline_kernel
+def _run_round(
+    problem: Problem,
+    basis: Basis,
+    k: int,
+    point: Point,
+    signs: np.ndarray,
+    penalty: float,
+    error: float,
+) -> tuple[int, int]:
+    """Pivot until the support and the watched residuals are within their bounds.
+
+    Returns the size of the basis, or -1 if the last pivot was impossible, and the number tried.
+    """
+    negligible, pivots = LEEWAY + min(error, 10 * LEEWAY), 0
+    width = watch_violated(problem, basis, k, point, signs, penalty + negligible)
+    least_slope = 0.0
+    while pivots < PIVOTS_PER_ROUND and k >= 0:
+        position, slope, longest = leaving_position(
+            problem, basis, k, width, signs, penalty, negligible
+        )
+        if slope < least_slope or (pivots and longest > LONGEST_EDGE):
+            break
+        least_slope = max(least_slope, FLATTENED * slope)
+        k, pivots = pivot(problem, basis, k, width, point, signs, position, penalty), pivots + 1
+    stop_watching(basis, k, width, len(problem.scale))
+    return k, pivots
 
 
 @inline_kernel
-def _pivot(
-    problem: Problem, basis: Basis, k: int, point: Point, signs: np.ndarray, leaving: int
-) -> int:
-    """Returns the new size of the basis, or -1 if no smaller penalty is feasible."""
-    p = len(problem.scale)
-    if leaving < p:
-        position, sign = place(basis.support, leaving), signs[leaving]
-        signs[leaving] = 0
-    else:
-        signs[leaving] = 1 if point.goal_residuals[leaving - p] > 0 else -1
-        point.multipliers[leaving - p] = 0.0
-        grow(basis, k, problem.matrix, leaving - p)
-        position, sign, k = k, -signs[leaving], k + 1
-
-    entering = entering_variable(problem, basis, k, point, signs, position, sign)
-    if entering == NO_VARIABLE:
-        return -1
-    if entering >= p:
-        signs[entering] = 0
-        shrink(basis, k, position, entering - p)
-        return k - 1
-    signs[entering] = 1 if point.score_rates[entering] > 0 else -1
-    point.coefficients[entering] = 0.0
-    express_coefficient(basis, k, problem.matrix, entering)
-    exchange(basis, k, position)
-    basis.support[position] = entering
-    return k
-
-
-@inline_kernel
-def _write_solution(problem: Problem, basis: Basis, k: int, point: Point, out: np.ndarray) -> None:
+def _write_solution(problem: Problem, basis: Basis, k: int, out: np.ndarray) -> None:
     for position in range(k):
-        index, value = basis.support[position], point.goal_coefficients[position]
+        index, value = basis.members[position], basis.values[position]
         # A degenerate basis holds zeros, whose rounding must not count as edges.
         if abs(value) * problem.reach[index] > LEEWAY / 100:
             out[index] = value

@@ -1,11 +1,10 @@
-"""The two ratio tests of CLIME's parametric dual simplex.
+"""The steps of CLIME's dual simplex method.
 
 Column j minimizes ``|b|_1`` subject to ``|r|_inf <= penalty``, with residuals ``r = e_j - A b``.
 Its dual has multipliers y, with scores ``A y`` between -1 and 1. At the optimum, a non-zero
 coefficient has its sign as its score, and a non-zero multiplier has the sign of a tight residual.
 
-Variable i is coefficient i, and variable p + i is the slack of constraint i. ``signs`` holds, in
-that order, the signs of the support and of the tight residuals, and zero elsewhere.
+``signs`` holds, for each variable, the sign of the support or of the tight residual, and else zero.
 
 Tied data make pivots degenerate. So the terms of ``|b|_1`` get costs that differ slightly from 1,
 and bound the scores in its place: then every pivot raises the dual objective, and none can cycle.
@@ -15,8 +14,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loreg.solvers.clime_basis import Basis, aligned_rows, combine_rows, solve_dual, solve_primal
+from loreg.solvers.clime_basis import (
+    MOST_WATCHED,
+    Basis,
+    add_coefficient,
+    aligned_rows,
+    combine_rows,
+    release,
+    solve_dual,
+    solve_primal,
+    tighten,
+    watch,
+)
 from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.simd import (
+    DOUBLE_LANES,
+    absolute,
+    at_least,
+    broadcast,
+    load,
+    lowest_bit,
+    store,
+    subtract_product,
+)
 
 # Residuals and scores have no units. They may pass a bound by this much.
 LEEWAY = 1e-9
@@ -27,7 +47,11 @@ PERTURBATION = 5e-8
 # Rates this small, relative to the sum of the multipliers' rates, are rounding and never pivots.
 MULTIPLIER_NOISE = 1e-10
 SCORE_NOISE = 1e-12
-NO_VARIABLE = -1
+# A basis is ill-conditioned if a column of its inverse has a larger squared norm than this.
+LONGEST_EDGE = 1e6
+NO_POSITION = -1
+# Solutions whose equations hold this well gain nothing from refinement.
+ROUNDING = 1e-13
 
 
 class Problem(NamedTuple):
@@ -46,158 +70,60 @@ def make_problem(matrix: np.ndarray) -> Problem:
 
 
 class Point(NamedTuple):
-    """The solution at the penalty reached so far, and where the next step leads."""
+    """The basis's solution, and room for a pivot."""
 
-    coefficients: np.ndarray
     residuals: np.ndarray
-    multipliers: np.ndarray
+    multipliers: np.ndarray  # in the order of the tight constraints
     scores: np.ndarray
-    goal_coefficients: np.ndarray  # in the order of the support
-    goal_residuals: np.ndarray
-    multiplier_rates: np.ndarray  # in the order of the tight constraints
+    multiplier_rates: np.ndarray
     score_rates: np.ndarray
-    steps: np.ndarray  # how far each variable lets the step go
+    steps: np.ndarray  # how far each score lets the dual solution move
     step_bits: np.ndarray  # the same memory as integers, whose minimum vectorizes
+    violated: np.ndarray
 
 
 @kernel
 def empty_point(p: int) -> Point:
-    rows, steps = aligned_rows(8, p + 1), np.empty(2 * p)
+    rows, steps = aligned_rows(5, p + 1), np.empty(p)
     return Point(
-        rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7],
-        steps, steps.view(np.int64),
+        rows[0], rows[1], rows[2], rows[3], rows[4],
+        steps, steps.view(np.int64), np.empty(p, np.int64),
     )  # fmt: skip
 
 
 @inline_kernel
-def _first_to_block(point: Point) -> int:
-    bits = point.step_bits
-    smallest, first = bits[0], len(bits) - 1
-    for variable in range(len(bits)):
-        smallest = min(smallest, bits[variable])
-    for variable in range(len(bits)):
-        first = min(first, variable if bits[variable] == smallest else len(bits))
-    return first if point.steps[first] < np.inf else NO_VARIABLE
-
-
-@kernel
-def aim(
+def recompute_primal(
     problem: Problem,
     basis: Basis,
     k: int,
     point: Point,
     signs: np.ndarray,
     node: int,
-    goal: float,
+    penalty: float,
     refine: bool,
 ) -> float:
-    """Find this basis's solution at penalty ``goal``. Returns the error of its tight residuals."""
-    p, coefficients, residuals = len(problem.scale), point.goal_coefficients, point.goal_residuals
+    """Find the coefficients and all residuals. Returns the error of the tight ones."""
+    p, residuals, error = len(problem.scale), point.residuals, 0.0
     for row in range(k):
         constraint = basis.tight[row]
-        basis.weights[row] = (constraint == node) - goal * signs[p + constraint]
-    coefficients[:k] = 0.0
+        basis.weights[row] = (constraint == node) - penalty * signs[p + constraint]
+    basis.values[:k] = 0.0
     for _ in range(1 + refine):
-        solve_primal(basis, k, basis.column)
+        solve_primal(basis, k, k)
         for position in range(k):
-            coefficients[position] += basis.column[position]
-            basis.weights[position] = -coefficients[position]
-        combine_rows(problem.matrix, basis.support, basis.weights, k, p, residuals)
+            basis.values[position] += basis.column[position]
+            basis.weights[position] = -basis.values[position]
+        combine_rows(problem.matrix, basis.members, basis.weights, k, p, residuals)
         residuals[node] += 1.0
         squared_error = 0.0
         for row in range(k):
             constraint = basis.tight[row]
-            basis.weights[row] = residuals[constraint] - goal * signs[p + constraint]
+            basis.weights[row] = residuals[constraint] - penalty * signs[p + constraint]
             squared_error += basis.weights[row] ** 2
-    return np.sqrt(squared_error)
-
-
-@inline_kernel
-def move_primal(basis: Basis, k: int, point: Point, p: int, share: float) -> None:
-    for position in range(k):
-        index = basis.support[position]
-        change = point.goal_coefficients[position] - point.coefficients[index]
-        point.coefficients[index] += share * change
-    residuals, goals = point.residuals, point.goal_residuals
-    for index in range(p):
-        residuals[index] += share * (goals[index] - residuals[index])
-
-
-@inline_kernel
-def leaving_variable(
-    problem: Problem,
-    basis: Basis,
-    k: int,
-    point: Point,
-    signs: np.ndarray,
-    penalty: float,
-    goal: float,
-    error: float,
-) -> int:
-    """The first to reach its bound on the way to ``goal``; its step is a share of that way."""
-    p, negligible = len(problem.scale), LEEWAY + min(error, 10 * LEEWAY)
-    steps, slack_steps, tight_signs = point.steps[:p], point.steps[p:], signs[p:]
-    steps[:] = np.inf
-    for position in range(k):
-        index = basis.support[position]
-        unit = signs[index] * problem.reach[index]
-        room = max(unit * point.coefficients[index], LEAST_ROOM)
-        excess = -unit * point.goal_coefficients[position]
-        steps[index] = room / (room + excess) if excess > negligible else np.inf
-    residuals, goals = point.residuals, point.goal_residuals
-    for index in range(p):
-        room = max(penalty - np.copysign(1.0, goals[index]) * residuals[index], LEAST_ROOM)
-        excess = abs(goals[index]) - goal
-        blocks = (excess > negligible) & (tight_signs[index] == 0)
-        slack_steps[index] = room / (room + excess) if blocks else np.inf
-    return _first_to_block(point)
-
-
-@inline_kernel
-def entering_variable(
-    problem: Problem,
-    basis: Basis,
-    k: int,
-    point: Point,
-    signs: np.ndarray,
-    position: int,
-    sign: float,
-) -> int:
-    """Move the dual solution off the leaving variable until another blocks it, and return that.
-
-    The leaving variable is at ``position`` of the support, and had ``sign``. If nothing blocks,
-    the dual is unbounded, so no smaller penalty is feasible.
-    """
-    p, scale = len(problem.scale), problem.scale
-    rates, scores, score_rates = point.multiplier_rates, point.scores, point.score_rates
-    costs, total = problem.costs, 0.0
-    for row in range(k):
-        rates[row] = -sign * basis.inverse[row, position]
-        total += abs(rates[row]) * scale[basis.tight[row]]
-    combine_rows(problem.matrix, basis.tight, rates, k, p, score_rates)
-
-    steps, slack_steps = point.steps[:p], point.steps[p:]
-    for index in range(p):
-        room = costs[index] - np.copysign(1.0, score_rates[index]) * scores[index]
-        rate = abs(score_rates[index])
-        blocks = (rate > SCORE_NOISE * total * scale[index]) & (signs[index] == 0)
-        steps[index] = max(room, LEAST_ROOM) / rate if blocks else np.inf
-    slack_steps[:] = np.inf
-    for row in range(k):
-        index = basis.tight[row]
-        side, reach = signs[p + index], problem.reach[index]
-        room, rate = side * reach * point.multipliers[index], -side * rates[row]
-        if rate * scale[index] > MULTIPLIER_NOISE * total:
-            slack_steps[index] = max(room, LEAST_ROOM) / (reach * rate)
-
-    entering = _first_to_block(point)
-    if entering != NO_VARIABLE:
-        step = point.steps[entering]
-        for row in range(k):
-            point.multipliers[basis.tight[row]] += step * rates[row]
-        for index in range(p):
-            scores[index] += step * score_rates[index]
-    return entering
+        error = np.sqrt(squared_error)
+        if error < ROUNDING:
+            break
+    return error
 
 
 @kernel
@@ -205,23 +131,197 @@ def recompute_dual(
     problem: Problem, basis: Basis, k: int, point: Point, signs: np.ndarray
 ) -> float:
     """Replace the updated dual solution by the basis's own. Returns its worst violation."""
-    p, multipliers = len(problem.scale), point.multiplier_rates
-    multipliers[:k] = point.scores[:] = 0.0
+    p, multipliers, scores = len(problem.scale), point.multipliers, point.scores
+    multipliers[:k] = 0.0
+    for position in range(k):
+        index = basis.members[position]
+        basis.weights[position] = signs[index] * problem.costs[index]
     for _ in range(2):  # a solve, and its refinement
-        for position in range(k):
-            index = basis.support[position]
-            basis.weights[position] = signs[index] * problem.costs[index] - point.scores[index]
         solve_dual(basis.inverse, basis.weights, k, basis.column)
         for row in range(k):
             multipliers[row] += basis.column[row]
-        combine_rows(problem.matrix, basis.tight, multipliers, k, p, point.scores)
-    worst = 0.0
+        combine_rows(problem.matrix, basis.tight, multipliers, k, p, scores)
+        squared_error = 0.0
+        for position in range(k):
+            index = basis.members[position]
+            basis.weights[position] = signs[index] * problem.costs[index] - scores[index]
+            squared_error += basis.weights[position] ** 2
+        if squared_error < ROUNDING**2:
+            break
+    largest = 0
+    for index in range(p):  # a NaN's bits come after those of every number
+        point.steps[index] = abs(scores[index])
+    for index in range(p):
+        largest = max(largest, point.step_bits[index])
+    point.step_bits[0] = largest
+    worst = max(point.steps[0] - 1.0, 0.0) if point.steps[0] < np.inf else np.inf
     for row in range(k):
         index = basis.tight[row]
-        point.multipliers[index] = multipliers[row]
         worst = max(worst, -signs[p + index] * multipliers[row] * problem.reach[index])
-        index = basis.support[row]
-        worst = max(worst, abs(point.scores[index] - signs[index]))
-    for index in range(p):
-        worst = max(worst, abs(point.scores[index]) - 1.0)
+        index = basis.members[row]
+        worst = max(worst, abs(scores[index] - signs[index]))
     return worst
+
+
+@inline_kernel
+def watch_violated(
+    problem: Problem, basis: Basis, k: int, point: Point, signs: np.ndarray, bound: float
+) -> int:
+    """Watch the residuals that are furthest beyond ``bound``. Returns the width of the basis."""
+    p, residuals, violated, count = len(problem.scale), point.residuals, point.violated, 0
+    for start in range(0, p, DOUBLE_LANES):
+        beyond = at_least(absolute(load(residuals, start)), broadcast(bound))
+        while beyond:
+            constraint = start + lowest_bit(beyond)
+            beyond &= beyond - 1
+            if signs[p + constraint] == 0:
+                violated[count] = constraint
+                count += 1
+    width = k + min(count, MOST_WATCHED)
+    for position in range(k, width):
+        worst, largest = 0, 0.0
+        for index in range(count):
+            size = abs(residuals[np.uint64(violated[index])])
+            worst, largest = index if size > largest else worst, max(size, largest)
+        watch(basis, k, position, problem.matrix, violated[worst])
+        basis.values[position] = residuals[violated[worst]]
+        count -= 1
+        violated[worst] = violated[count]
+    return width
+
+
+@inline_kernel
+def leaving_position(
+    problem: Problem,
+    basis: Basis,
+    k: int,
+    width: int,
+    signs: np.ndarray,
+    penalty: float,
+    negligible: float,
+) -> tuple[int, float, float]:
+    """Of the variables beyond their bounds, the one along whose edge the dual rises most steeply.
+
+    Returns its position; its squared slope, which is negative if there is none; and the largest
+    squared norm of a column of the inverse, free of units.
+    """
+    p, squares = len(problem.scale), basis.column
+    for start in range(0, width, 2 * DOUBLE_LANES):
+        first = second = broadcast(0.0)
+        for row in range(k):
+            left, right = (
+                load(basis.inverse[row], start),
+                load(basis.inverse[row], start + DOUBLE_LANES),
+            )
+            first, second = (
+                subtract_product(first, left, left),
+                subtract_product(second, right, right),
+            )
+        store(squares, start, absolute(first))
+        store(squares, start + DOUBLE_LANES, absolute(second))
+    chosen, steepest, longest = 0, -1.0, 0.0
+    for position in range(width):
+        variable, value = np.uint64(basis.members[position]), basis.values[position]
+        is_residual = variable >= np.uint64(p)
+        excess = abs(value) - penalty if is_residual else -signs[variable] * value
+        unit = 1.0 if is_residual else problem.reach[min(variable, np.uint64(p - 1))]
+        length = (squares[position] + is_residual) * unit * unit
+        # The cap lets a variable that a tiny pivot has blown up leave first, which undoes that.
+        slope = (excess * unit) ** 2 / min(length, LONGEST_EDGE)
+        slope = slope if excess * unit > negligible else -1.0
+        chosen, steepest = position if slope > steepest else chosen, max(steepest, slope)
+        longest = max(longest, length)
+    return chosen, steepest, longest
+
+
+@inline_kernel
+def pivot(
+    problem: Problem,
+    basis: Basis,
+    k: int,
+    width: int,
+    point: Point,
+    signs: np.ndarray,
+    position: int,
+    penalty: float,
+) -> int:
+    """Take the variable at ``position`` to its bound. Returns the new size of the basis.
+
+    That is -1 if the constraints cannot be met. ``signs`` is then as it was.
+    """
+    p, leaving = len(problem.scale), basis.members[position]
+    before = signs[leaving]
+    if leaving < p:
+        sign, signs[leaving] = float(before), 0
+    else:
+        signs[leaving] = 1 if basis.values[position] > 0 else -1
+        basis.values[position] -= penalty * signs[leaving]
+        tighten(basis, k, width, position, leaving - p)
+        point.multipliers[k] = 0.0
+        sign, k = -float(signs[leaving]), k + 1
+
+    coefficient, row = _move_dual(problem, basis, k, point, signs, position, sign)
+    if coefficient != NO_POSITION:
+        signs[coefficient] = 1 if point.score_rates[coefficient] > 0 else -1
+        add_coefficient(basis, k, width, position, problem.matrix, coefficient)
+        return k
+    if row != NO_POSITION:
+        entering = p + basis.tight[row]
+        release(basis, k, width, position, row, p)
+        basis.values[position] += penalty * signs[entering]
+        point.multipliers[row], signs[entering] = point.multipliers[k - 1], 0
+        return k - 1
+    signs[leaving] = before
+    return -1
+
+
+@inline_kernel
+def _move_dual(
+    problem: Problem,
+    basis: Basis,
+    k: int,
+    point: Point,
+    signs: np.ndarray,
+    position: int,
+    sign: float,
+) -> tuple[int, int]:
+    """Move off the leaving variable, which had ``sign``, until a score or a multiplier blocks.
+
+    Returns that score's coefficient and that multiplier's row, of which at most one exists.
+    """
+    p, scale = len(problem.scale), problem.scale
+    rates, scores, score_rates = point.multiplier_rates, point.scores, point.score_rates
+    costs, steps, bits, total = problem.costs, point.steps, point.step_bits, 0.0
+    for row in range(k):
+        rates[row] = -sign * basis.inverse[row, np.uint64(position)]
+        total += abs(rates[row]) * scale[np.uint64(basis.tight[row])]
+    combine_rows(problem.matrix, basis.tight, rates, k, p, score_rates)
+
+    step, blocking_row = np.inf, NO_POSITION
+    for row in range(k):
+        index = np.uint64(basis.tight[row])
+        side, reach = signs[np.uint64(p) + index], problem.reach[index]
+        room, rate = max(side * reach * point.multipliers[row], LEAST_ROOM), -side * rates[row]
+        own = room / (reach * rate) if rate * scale[index] > MULTIPLIER_NOISE * total else np.inf
+        blocking_row, step = row if own < step else blocking_row, min(step, own)
+
+    for index in range(p):
+        room = costs[index] - np.copysign(1.0, score_rates[index]) * scores[index]
+        rate = abs(score_rates[index])
+        blocks = (rate > SCORE_NOISE * total * scale[index]) & (signs[index] == 0)
+        steps[index] = max(room, LEAST_ROOM) / rate if blocks else np.inf
+    smallest, coefficient = bits[0], p - 1
+    for index in range(p):
+        smallest = min(smallest, bits[index])
+    for index in range(p):
+        coefficient = min(coefficient, index if bits[index] == smallest else p)
+    if steps[coefficient] < step:
+        step, blocking_row = steps[coefficient], NO_POSITION
+    else:
+        coefficient = NO_POSITION
+
+    for row in range(k):
+        point.multipliers[row] += step * rates[row]
+    for index in range(p):
+        scores[index] += step * score_rates[index]
+    return coefficient, blocking_row

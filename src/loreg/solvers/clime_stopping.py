@@ -6,6 +6,7 @@ enters the graph, each penalty costs several times as much as all the earlier on
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 # A smaller rise in n BIC, or one below p, can be chance.
@@ -13,6 +14,9 @@ CLEAR_RISE = 500.0
 HOPELESS_GROWTH = 8
 # In terms of the penalty, not of steps, so that a finer grid does not stop sooner.
 PATIENCE_RATIO = 2.0
+# With fewer edges a node, a step costs less than looking into it.
+COSTLY_EDGES = 3
+PARTS_PER_STEP = 6
 
 
 class Visit(NamedTuple):
@@ -34,6 +38,25 @@ def is_overfitting(visits: list[Visit], n: int, p: int) -> bool:
     if last.bic > visits[-2].bic and max(CLEAR_RISE, p) < rise < price:
         return True
     return last.edges >= HOPELESS_GROWTH * max(best.edges, p) and _has_long_been_worse(visits)
+
+
+def overfits_before(
+    alpha: float, visits: list[Visit], look: Callable[[float], Visit], n: int, p: int
+) -> bool:
+    """Whether the path can stop on the way to its next penalty, which spares most of that step.
+
+    It looks halfway, and at shorter intervals while BIC has risen but not yet clearly.
+    """
+    start = latest = visits[-1]
+    if start.edges <= COSTLY_EDGES * p:
+        return False
+    best = min(visit.bic for visit in visits)
+    for part in range(1, PARTS_PER_STEP):
+        if 2 * part == PARTS_PER_STEP or 0 < n * (latest.bic - best) <= max(CLEAR_RISE, p):
+            latest = look(start.alpha * (alpha / start.alpha) ** (part / PARTS_PER_STEP))
+            if is_overfitting([*visits, latest], n, p):
+                return True
+    return False
 
 
 def _has_long_been_worse(visits: list[Visit]) -> bool:

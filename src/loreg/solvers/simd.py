@@ -130,10 +130,11 @@ def maximum(typing: Any, candidate: Any, best: Any) -> Any:
 
 @intrinsic
 def at_least(typing: Any, left: Any, right: Any) -> Any:
-    """For singles: an integer whose bit k says whether ``left[k] >= right[k]``."""
+    """An integer whose bit k says whether ``left[k] >= right[k]``."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(builder.fcmp_ordered(">=", *values), ir.IntType(SINGLE_LANES))
+        bits = builder.bitcast(builder.fcmp_ordered(">=", *values), ir.IntType(left.lanes))
+        return builder.zext(bits, ir.IntType(64))
 
     return types.int64(left, right), generate
 
