@@ -17,7 +17,7 @@ from loreg.study.metrics import norm_losses, support_metrics
 from loreg.study.replicates import run_batch
 from loreg.study.results import write_results
 from loreg.study.settings import Batch, Setting
-from loreg.study.z_scores import candidate_entries, z_score_batch
+from loreg.study.z_scores import candidate_entries, z_score_batches
 
 pytestmark = pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
 ARGUMENTS = {"assume_centered": True}
@@ -168,7 +168,7 @@ def test_the_plan_reuses_finished_batches_and_is_stable(tmp_path):
 @pytest.mark.parametrize(("method", "model"), [("loreg", NodewiseLoreg), ("lasso", NodewiseLasso)])
 def test_z_scores_from_a_few_columns_are_those_of_a_full_fit(method, model):
     setting = Setting("subgaussian", "cluster", 60, 70, seed=1)
-    scores = z_score_batch(setting, method, range(2, 3), arguments=ARGUMENTS)
+    scores = z_score_batches(setting, range(2, 3), {method: ARGUMENTS})[method]
     X, truth = setting.sample(2), setting.truth.precision
     W = model(**ARGUMENTS).fit(X).unsymmetrized_precision_
     assert truth[tuple(candidate_entries(setting).T)].all()
@@ -182,6 +182,20 @@ def test_z_scores_from_a_few_columns_are_those_of_a_full_fit(method, model):
         estimate = (literal.desparsified(X, W) if dense else W)[where]
         error = np.sqrt(formula(X, W, *where, "general") / 60)
         assert row.z == pytest.approx((estimate - truth[where]) / error)
+
+
+@pytest.mark.parametrize("n", [60, 120])
+@pytest.mark.parametrize("changes", [{}, {"assume_centered": False}, {"max_size": 0}])
+def test_methods_scored_together_get_the_scores_that_they_get_alone(n, changes):
+    setting = Setting("subgaussian", "cluster", n, 70, seed=1)
+    arguments = {"loreg": ARGUMENTS | changes, "lasso": ARGUMENTS}
+    for methods in (["loreg", "lasso"], ["lasso", "loreg"]):
+        together = z_score_batches(setting, range(2), {name: arguments[name] for name in methods})
+        for method in methods:
+            alone = z_score_batches(setting, range(2), {method: arguments[method]})[method]
+            pd.testing.assert_frame_equal(together[method], alone, check_exact=True)
+        assert set(together["loreg"]["error"] != "") == {"max_size" in changes}
+        assert set(together["lasso"]["error"]) == {""}
 
 
 def test_candidates_are_the_most_correlated_edges_and_then_the_diagonal():

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -110,18 +111,22 @@ def nodewise_fit(model: NodewiseEstimator, variance: str) -> NodewiseFit:
     return replace(model._columns, variance=variance)
 
 
-def fit_some_columns(
-    model: NodewiseEstimator, values: np.ndarray, nodes: np.ndarray, variance: str
-) -> NodewiseFit:
-    """The same columns as ``fit`` gives for ``nodes``, without the cost of the others.
+class ColumnFitter:
+    """Gives the same columns as a model's ``fit`` for ``nodes``, without the cost of the others.
 
     ``values`` are simulated floats, so the checks that a user's table needs are left out.
     """
-    model._check_parameters()
-    names = np.arange(values.shape[1])
-    sample = standardize(values, names, assume_centered=model.assume_centered)
-    with single_threaded_blas():
-        return replace(model._fit_columns(sample, nodes), variance=variance)
+
+    def __init__(self, values: np.ndarray, nodes: np.ndarray, variance: str) -> None:
+        self._nodes, self._variance = nodes, variance
+        # Models that centre alike get the same sample, and so its correlations.
+        self._sample = cache(partial(standardize, values, np.arange(values.shape[1])))
+
+    def fit(self, model: NodewiseEstimator) -> NodewiseFit:
+        model._check_parameters()
+        sample = self._sample(assume_centered=model.assume_centered)
+        with single_threaded_blas():
+            return replace(model._fit_columns(sample, self._nodes), variance=self._variance)
 
 
 def inference_columns(entries: Entries, confidence: float) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loreg.datasets.sampling import DISTRIBUTIONS
-from loreg.estimators.nodewise import fit_some_columns
+from loreg.estimators.nodewise import ColumnFitter
 from loreg.inference.nodewise import NodewiseFit
 from loreg.study.histograms import ENTRIES_SHOWN
 from loreg.study.jobs import recorded
@@ -37,36 +37,55 @@ def candidate_entries(setting: Setting) -> np.ndarray:
     return np.vstack([np.hstack([best, best[:, ::-1]]).reshape(-1, 2), np.c_[nodes, nodes]])
 
 
-def z_score_batch(
-    setting: Setting, method: str, replicates: range, *, arguments: Mapping[str, Any]
-) -> pd.DataFrame:
-    """A row for each replicate, variant and candidate; z is NaN if the entry was not selected."""
-    spec = METHODS[method]
+def z_score_batches(
+    setting: Setting, replicates: range, arguments_by_method: Mapping[str, Mapping[str, Any]]
+) -> dict[str, pd.DataFrame]:
+    """For each method, a row for each replicate, variant and candidate.
+
+    z is NaN if the entry was not selected. The methods share each sample and its correlations,
+    and a method's table does not depend on which others are scored with it.
+    """
     rows, columns = candidate_entries(setting).T
     nodes = np.union1d(rows, columns)
     true_values = setting.truth.precision[rows, columns]
     variance = DISTRIBUTIONS[setting.distribution].variance_estimator
 
-    records = []
+    records: dict[str, list[dict[str, Any]]] = {method: [] for method in arguments_by_method}
     for replicate in replicates:
-        data = setting.sample(replicate)
-        scores = dict.fromkeys(spec.normality_variants, np.full(len(rows), np.nan))
-        with recorded() as outcome:
-            fit = fit_some_columns(spec.build(**arguments), data, nodes, variance)
-            fit, kept = fit.restricted()
-            first, second = np.searchsorted(kept, [rows, columns])
-            scores = {name: _z_scores(fit, name, first, second, true_values) for name in scores}
-        records += [
-            {"replicate": replicate, "variant": name, "z": values, **outcome.columns}
-            for name, values in scores.items()
-        ]
-    table = pd.DataFrame(records).assign(**setting.labels, method=method)
-    table = table.loc[table.index.repeat(len(rows))].assign(
-        row=np.tile(rows, len(records)),
-        column=np.tile(columns, len(records)),
+        fitter = ColumnFitter(setting.sample(replicate), nodes, variance)
+        for method, arguments in arguments_by_method.items():
+            spec = METHODS[method]
+            scores = dict.fromkeys(spec.normality_variants, np.full(len(rows), np.nan))
+            with recorded() as outcome:
+                fit, kept = fitter.fit(spec.build(**arguments)).restricted()
+                first, second = np.searchsorted(kept, [rows, columns])
+                scores = {name: _z_scores(fit, name, first, second, true_values) for name in scores}
+            records[method] += [
+                {"replicate": replicate, "variant": name, "z": values, **outcome.columns}
+                for name, values in scores.items()
+            ]
+    return {
+        method: _by_entry(
+            pd.DataFrame(found).assign(**setting.labels, method=method), rows, columns
+        )
+        for method, found in records.items()
+    }
+
+
+def z_score_batch(
+    setting: Setting, method: str, replicates: range, *, arguments: Mapping[str, Any]
+) -> pd.DataFrame:
+    return z_score_batches(setting, replicates, {method: arguments})[method]
+
+
+def _by_entry(table: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
+    """Spread each row's array of scores over a row for each entry."""
+    spread = table.loc[table.index.repeat(len(rows))].assign(
+        row=np.tile(rows, len(table)),
+        column=np.tile(columns, len(table)),
         z=np.concatenate(table["z"].tolist()),
     )
-    return table[COLUMNS].reset_index(drop=True)
+    return spread[COLUMNS].reset_index(drop=True)
 
 
 def _z_scores(
