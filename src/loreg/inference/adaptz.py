@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from loreg.solvers.binning import cosine_series, interpolate, spread_mass, summarize_cells
 
 # Z-scores have unit noise. Ones much closer together than that say nothing about a bandwidth.
 SMALLEST_SPREAD = 0.25
 BINS_PER_BANDWIDTH = 32
 KERNEL_REACH = 7
-FOURIER_BIN_WIDTH = 0.005
+CELL_WIDTH = 0.005
+# Z-scores that span more cells than this, and than there are Z-scores, are sorted into theirs.
+MOST_EMPTY_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -58,89 +62,114 @@ def adaptz(z: Any, fdr: float = 0.05) -> AdaptZResult:
     z = np.asarray(z, dtype=float)
     if z.ndim != 1:
         raise ValueError(f"z must be one-dimensional, but has shape {z.shape}. Flatten it.")
-    if not np.isfinite(z).all():
-        raise ValueError("z has NaN or infinite values. Remove them before testing.")
-    lfdr, q_value = np.empty_like(z), np.empty_like(z)
-    if len(z):
-        order = _ascending_order(z)
-        ascending = np.clip(z[order], -1e100, 1e100)  # so that squares stay finite
-        null_density = np.exp(-(ascending**2) / 2) / np.sqrt(2 * np.pi)
-        lfdr[order] = (1 - _non_null_share(ascending)) * null_density / _density(ascending)
-        order = _stable_order(lfdr, order)
-        q_value[order] = np.minimum(np.cumsum(lfdr[order]) / np.arange(1, len(z) + 1), 1.0)
+    lfdr = local_fdrs(z)
+    q_value = q_values(lfdr)
     return AdaptZResult(lfdr, q_value <= fdr, q_value)
 
 
-def _ascending_order(z: np.ndarray) -> np.ndarray:
+def local_fdrs(z: np.ndarray) -> np.ndarray:
+    if not np.isfinite(z).all():
+        raise ValueError("z has NaN or infinite values. Remove them before testing.")
+    if not len(z):
+        return np.empty(0)
+    z = z.clip(-1e100, 1e100)  # so that squares stay finite
+    cells = _cells(z)
+    null_share = 1 - _non_null_share(cells)
+    return null_share / np.sqrt(2 * np.pi) * np.exp(-0.5 * z**2) / _density(z, cells)
+
+
+def q_values(lfdr: np.ndarray, level: float = 1.0) -> np.ndarray:
+    """The mean of the local fdrs up to each one. Those above ``level`` may be given as 1."""
+    # Most local fdrs are usually near 1, and need no sorting if the smaller ones pass the level.
+    for cutoff in (0.5, 0.75, np.inf) if level < 0.5 else (np.inf,):
+        small = np.flatnonzero(lfdr <= cutoff)
+        order = small[_stable_order(lfdr[small])]
+        means = lfdr[order].cumsum() / np.arange(1, len(order) + 1)
+        if len(order) == len(lfdr) or (means[-1:] > level).any():
+            break
+    result = np.ones(len(lfdr))
+    result[order] = np.minimum(means, 1.0)
+    return result
+
+
+def _stable_order(lfdr: np.ndarray) -> np.ndarray:
     """NumPy sorts 16-bit keys in linear time, which leaves little for the exact sort to do."""
-    keys = (np.clip(z, -15, 15) * 2048).astype(np.int16)
-    return _refined(z, np.argsort(keys, kind="stable"))
+    rough = (lfdr.clip(0, 2) * 32_000).astype(np.uint16).argsort(kind="stable")
+    return rough[lfdr[rough].argsort(kind="stable")]
 
 
-def _refined(values: np.ndarray, rough_order: np.ndarray) -> np.ndarray:
-    """The order of the values. A stable sort is quick where they already rise or fall in runs."""
-    return rough_order[np.argsort(values[rough_order], kind="stable")]
+class _Cells(NamedTuple):
+    """Z-scores pooled in narrow intervals. Those that hold any are listed in ascending order."""
+
+    of_value: np.ndarray
+    counts: np.ndarray
+    sums: np.ndarray
+    smallest: np.ndarray
+    largest: np.ndarray
 
 
-def _stable_order(values: np.ndarray, rough_order: np.ndarray) -> np.ndarray:
-    """As a stable sort from scratch, which is much slower, but for the order among zeros."""
-    order = _refined(values, rough_order)
-    ascending = values[order]
-    has_ties = ((ascending[1:] == ascending[:-1]) & (ascending[1:] > 0)).any()
-    return np.argsort(values, kind="stable") if has_ties else order
+def _cells(z: np.ndarray) -> _Cells:
+    floors = np.floor(z / CELL_WIDTH)
+    lowest = floors.min()
+    if floors.max() - lowest > max(len(z), MOST_EMPTY_CELLS):
+        labels = np.unique(floors, return_inverse=True)[1]
+    else:
+        labels = (floors - lowest).astype(np.intp)
+    is_used = np.zeros(labels.max() + 1, dtype=bool)
+    is_used[labels] = True
+    used = np.flatnonzero(is_used)
+    ranks = np.empty(len(is_used), dtype=np.intp)
+    ranks[used] = np.arange(len(used))
+    of_value = ranks[labels]
+    summary = np.array([[0, 0, np.inf, -np.inf]]).repeat(len(used), axis=0)
+    summarize_cells(z, of_value, summary)
+    return _Cells(of_value, *summary.T.copy())
 
 
-def _density(ascending: np.ndarray) -> np.ndarray:
+def _quantile(z: np.ndarray, cells: _Cells, share: float) -> float:
+    """As ``np.quantile``, sorting only the one or two cells that it lies in."""
+    rank, fraction = divmod(share * (len(z) - 1), 1)
+    ends = cells.counts.cumsum()
+    first, last = ends.searchsorted([rank, rank + 1], side="right")
+    near = np.sort(z[(z >= cells.smallest[first]) & (z <= cells.largest[last])])
+    below, above = near[int(rank - ends[first] + cells.counts[first]) :][:2]
+    return below + fraction * (above - below)
+
+
+def _bandwidth(z: np.ndarray, cells: _Cells) -> float:
+    if len(z) == 1:
+        return 1.0
+    spread = min(z.std(ddof=1), (_quantile(z, cells, 0.75) - _quantile(z, cells, 0.25)) / 1.34)
+    return 0.9 * spread * len(z) ** -0.2 if spread >= SMALLEST_SPREAD else 1.0
+
+
+def _density(z: np.ndarray, cells: _Cells) -> np.ndarray:
     """The Gaussian kernel estimate at each value, by linear binning."""
-    count = len(ascending)
-    lower, upper = np.quantile(ascending, [0.25, 0.75])
-    spread = min(ascending.std(ddof=1), (upper - lower) / 1.34) if count > 1 else 0.0
-    bandwidth = 0.9 * spread * count**-0.2 if spread >= SMALLEST_SPREAD else 1.0
+    bandwidth = _bandwidth(z, cells)
 
-    # Gaps wider than the kernel are closed up, so that an outlier does not stretch the grid.
-    gaps = np.minimum(np.diff(ascending, prepend=ascending[0]) / bandwidth, KERNEL_REACH + 1)
-    positions = np.cumsum(gaps) * BINS_PER_BANDWIDTH
-    left = positions.astype(int)
-    share = positions - left
-    bins = left[-1] + 2
-    mass = np.bincount(left, 1 - share, bins) + np.bincount(left + 1, share, bins)
+    def in_bins(gaps: np.ndarray) -> np.ndarray:
+        # Gaps wider than the kernel are closed up, so that an outlier does not stretch the grid.
+        return gaps.clip(0, (KERNEL_REACH + 1) * bandwidth) * (BINS_PER_BANDWIDTH / bandwidth)
+
+    steps = np.zeros(len(cells.counts))
+    steps[1:] = in_bins(cells.smallest[1:] - cells.largest[:-1])
+    steps[1:] += in_bins(cells.largest[:-1] - cells.smallest[:-1])
+    positions = steps.cumsum()[cells.of_value] + in_bins(z - cells.smallest[cells.of_value])
+    mass = np.zeros(int(positions.max()) + 2)
+    spread_mass(positions, mass)
 
     reach = KERNEL_REACH * BINS_PER_BANDWIDTH
     weights = np.exp(-((np.arange(-reach, reach + 1) / BINS_PER_BANDWIDTH) ** 2) / 2)
-    smooth = np.convolve(mass, weights)[reach:-reach] / (np.sqrt(2 * np.pi) * count * bandwidth)
-    return smooth[left] * (1 - share) + smooth[left + 1] * share
+    smooth = np.convolve(mass, weights)[reach:-reach] / (np.sqrt(2 * np.pi) * len(z) * bandwidth)
+    return interpolate(positions, smooth)
 
 
-def _non_null_share(ascending: np.ndarray) -> float:
+def _non_null_share(cells: _Cells) -> float:
     """Jin and Cai's estimate, over t = 0, 0.1, ... and xi = 0, 0.01, ..., 1."""
-    tenths = np.arange(int(10 * np.sqrt(np.log(len(ascending)))) + 1)
-    hundredths = np.arange(101)
-    thousandths = np.outer(tenths, hundredths)
-    cosines = _mean_cosines(ascending, thousandths.max())[thousandths]
-    terms = np.exp((thousandths / 1000) ** 2 / 2) * cosines
-    shares = 1 - np.average(terms, axis=1, weights=1 - hundredths / 100)
+    count = len(cells.of_value)
+    t, xi = np.arange(int(10 * np.sqrt(np.log(count))) + 1) / 10, np.arange(101) / 100
+    coefficients = np.exp(np.outer(t, xi) ** 2 / 2) * ((1 - xi) / (1 - xi).sum())
+    # Each cell stands at its mean, and t xi is a whole number of thousandths.
+    angles = cells.sums / cells.counts / 1000
+    shares = 1 - cosine_series(angles, cells.counts / count, coefficients)
     return float(shares[shares <= 1].max(initial=0.0))
-
-
-def _mean_cosines(ascending: np.ndarray, largest: int) -> np.ndarray:
-    """``mean(cos(k z / 1000))`` for k = 0, ..., ``largest``, with close values pooled."""
-    starts = np.flatnonzero(np.diff(np.floor(ascending / FOURIER_BIN_WIDTH), prepend=-np.inf))
-    counts = np.diff(starts, append=len(ascending))
-    angles = np.add.reduceat(ascending, starts) / counts / 1000
-    # Writing k = side a + b turns all the sums into one matrix product.
-    side = int(np.sqrt(largest)) + 1
-    fine = _powers(np.exp(1j * angles), side)
-    coarse = _powers(np.exp(-1j * side * angles), side) * counts
-    # The real part of a product with a conjugate is the dot product of the pairs.
-    return (coarse.view(float) @ fine.view(float).T).ravel() / len(ascending)
-
-
-def _powers(bases: np.ndarray, count: int) -> np.ndarray:
-    """Row k is ``bases ** k``. Doubling the rows at each step is quicker than np.vander."""
-    powers = np.ones((count, len(bases)), dtype=complex)
-    done = 1
-    while done < count:
-        more = min(done, count - done)
-        np.multiply(powers[:more], powers[done - 1] * bases, out=powers[done : done + more])
-        done += more
-    return powers
