@@ -76,7 +76,7 @@ def test_the_four_thresholded_estimators(model, variance):
         level = np.quantile(adaptz(z[tested]).q_value, 0.05) * 1.001  # one that splits the edges
         kept[tested] = adaptz(z[tested], level).rejected
         assert 0 < kept.sum() < tested.sum()
-        ours = variant_estimate(fit, variant, level)
+        ours = variant_estimate(fit, variant, level).toarray()
         np.testing.assert_allclose(ours, estimate * (kept | kept.T | np.eye(P, dtype=bool)))
         assert np.array_equal(ours, ours.T)
         assert len(model.edges(level, variance=variance, rule=variant)) == kept.sum()
@@ -134,6 +134,12 @@ def test_a_general_variance_that_is_not_positive_becomes_the_gaussian_one():
         np.testing.assert_allclose(fit.selected.std_error, np.sqrt(2 / 4))
     with pytest.warns(LoregWarning, match="2 general variance"):
         np.testing.assert_allclose(fit.desparsified_triangle.std_error**2, [2 / 4, 1 / 4, 2 / 4])
+
+
+def test_collinear_supports_have_no_variances():
+    fit = NodewiseFit(np.ones((4, 2)), np.ones(2), sparse.csc_array(np.ones((2, 2))))
+    with pytest.raises(np.linalg.LinAlgError, match="collinear"):
+        fit.selected.z()
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import sparse
 
 from loreg.solvers import spectral_norm as solver
 
@@ -22,14 +23,15 @@ MATRICES = {
 }
 
 
+@pytest.mark.parametrize("form", [np.array, np.asfortranarray, sparse.csr_array])
 @pytest.mark.parametrize("name", MATRICES)
-def test_the_norm_is_the_largest_singular_value(name):
+def test_the_norm_is_the_largest_singular_value(name, form):
     expected = np.linalg.svd(MATRICES[name], compute_uv=False)[0]
-    assert solver.spectral_norm(MATRICES[name]) == pytest.approx(expected, rel=1e-9, abs=0)
+    assert solver.spectral_norm(form(MATRICES[name])) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("name", ["dense", "sparse"])
-def test_an_ordinary_matrix_needs_no_decomposition(name, monkeypatch):
+@pytest.mark.parametrize(("name", "form"), [("dense", np.array), ("sparse", sparse.csr_array)])
+def test_an_ordinary_matrix_needs_no_decomposition(name, form, monkeypatch):
     expected = np.linalg.norm(MATRICES[name], 2)
     monkeypatch.delattr(np.linalg, "eigvalsh")
-    assert solver.spectral_norm(MATRICES[name]) == pytest.approx(expected)
+    assert solver.spectral_norm(form(MATRICES[name])) == pytest.approx(expected)

@@ -4,7 +4,7 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 from sklearn import metrics as sk
 
 from loreg import JointLoreg, LoregWarning, NodewiseLasso, NodewiseLoreg, read_results
@@ -33,11 +33,12 @@ def tables_of(setting, ranges, folder):
     return simulation_tables(*files, {"loreg": {"seed": setting.seed}})[0]
 
 
-def test_losses_and_support_metrics():
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_losses_and_support_metrics(form):
     truth = Setting("gaussian", "band", 10, 15, seed=0).truth.precision
     estimate = Setting("gaussian", "cluster", 10, 15, seed=0).truth.precision / 5
     error = estimate - truth
-    assert norm_losses(estimate, truth) == pytest.approx(
+    assert norm_losses(form(estimate), form(truth)) == pytest.approx(
         {
             "l1": np.abs(error).sum(axis=0).max(),
             "spectral": np.linalg.svd(error)[1][0],
@@ -46,7 +47,7 @@ def test_losses_and_support_metrics():
         }
     )
     real, found = (matrix[np.tril_indices(15, -1)] != 0 for matrix in (truth, estimate))
-    assert support_metrics(estimate, truth) == pytest.approx(
+    assert support_metrics(form(estimate), form(truth)) == pytest.approx(
         {
             "precision": sk.precision_score(real, found),
             "sensitivity": sk.recall_score(real, found),
@@ -54,6 +55,7 @@ def test_losses_and_support_metrics():
             "mcc": sk.matthews_corrcoef(real, found),
         }
     )
+    assert set(norm_losses(form(truth), form(truth)).values()) == {0}
     assert np.isnan(support_metrics(np.eye(15), truth)["precision"])
 
 

@@ -1,4 +1,7 @@
-"""Rules that decide which entries are edges, and the thresholded estimates they give."""
+"""Rules that decide which entries are edges, and the thresholded estimates they give.
+
+Each rule takes the largest false discovery rate of interest, and may give q-values above it as 1.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +11,7 @@ import numpy as np
 from scipy import sparse, stats
 
 from loreg.inference import matrices
-from loreg.inference.adaptz import adaptz
+from loreg.inference.adaptz import local_fdrs, q_values
 from loreg.inference.entries import Entries
 from loreg.inference.nodewise import NodewiseFit
 
@@ -22,13 +25,13 @@ class EdgeTests(NamedTuple):
     q_value: np.ndarray
 
     def thresholded(self, fdr: float) -> sparse.csr_array:
-        kept = self.q_value <= fdr
+        kept = np.flatnonzero(self.q_value <= fdr)
         return matrices.symmetric_matrix(
             self.diagonal, self.tested.rows[kept], self.tested.columns[kept], self.values[kept]
         )
 
 
-def all_pairs(fit: NodewiseFit) -> EdgeTests:
+def all_pairs(fit: NodewiseFit, level: float = 1.0) -> EdgeTests:
     """Benjamini-Hochberg over every pair, on the weaker of its two regressions' Z-scores.
 
     Pairs that were not selected have p = 1, so they count in the total but need no storage.
@@ -46,39 +49,39 @@ def all_pairs(fit: NodewiseFit) -> EdgeTests:
     return EdgeTests(fit.symmetrized.diagonal(), values, tested, np.atleast_1d(q_value))
 
 
-def sparse_tested(fit: NodewiseFit) -> EdgeTests:
+def sparse_tested(fit: NodewiseFit, level: float = 1.0) -> EdgeTests:
     rows, columns, values = matrices.lower_entries(fit.symmetrized)
-    return _adaptz_tests(fit.symmetrized.diagonal(), values, _selected(fit, rows, columns))
+    return _adaptz_tests(fit.symmetrized.diagonal(), values, _selected(fit, rows, columns), level)
 
 
-def sparse_tested_by_desparsified(fit: NodewiseFit) -> EdgeTests:
-    rows, columns, values = matrices.lower_entries(fit.symmetrized)
-    return _adaptz_tests(fit.symmetrized.diagonal(), values, fit.desparsified(rows, columns))
+def sparse_tested_by_desparsified(fit: NodewiseFit, level: float = 1.0) -> EdgeTests:
+    values = matrices.lower_entries(fit.symmetrized)[2]
+    return _adaptz_tests(fit.symmetrized.diagonal(), values, fit.desparsified_support, level)
 
 
-def desparsified_on_support(fit: NodewiseFit) -> EdgeTests:
-    rows, columns, _ = matrices.lower_entries(fit.symmetrized)
-    tested = fit.desparsified(rows, columns)
-    nodes = np.arange(fit.p)
-    return _adaptz_tests(fit.desparsified(nodes, nodes).estimate, tested.estimate, tested)
+def desparsified_on_support(fit: NodewiseFit, level: float = 1.0) -> EdgeTests:
+    tested, nodes = fit.desparsified_support, np.arange(fit.p)
+    return _adaptz_tests(fit.desparsified(nodes, nodes).estimate, tested.estimate, tested, level)
 
 
-def desparsified_tested(fit: NodewiseFit) -> EdgeTests:
+def desparsified_tested(fit: NodewiseFit, level: float = 1.0) -> EdgeTests:
     triangle = fit.desparsified_triangle
     below = triangle.rows > triangle.columns
     tested = triangle.take(below)
-    return _adaptz_tests(triangle.estimate[~below], tested.estimate, tested)
+    return _adaptz_tests(triangle.estimate[~below], tested.estimate, tested, level)
 
 
 def _selected(fit: NodewiseFit, rows: np.ndarray, columns: np.ndarray) -> Entries:
     return fit.selected.take(fit.selected.positions(rows, columns, fit.p))
 
 
-def _adaptz_tests(diagonal: np.ndarray, values: np.ndarray, tested: Entries) -> EdgeTests:
-    return EdgeTests(diagonal, values, tested, adaptz(tested.z()).q_value)
+def _adaptz_tests(
+    diagonal: np.ndarray, values: np.ndarray, tested: Entries, level: float
+) -> EdgeTests:
+    return EdgeTests(diagonal, values, tested, q_values(local_fdrs(tested.z()), level))
 
 
-RULES: dict[str, Callable[[NodewiseFit], EdgeTests]] = {
+RULES: dict[str, Callable[..., EdgeTests]] = {
     rule.__name__: rule
     for rule in (
         all_pairs,
@@ -90,12 +93,10 @@ RULES: dict[str, Callable[[NodewiseFit], EdgeTests]] = {
 }
 
 
-def variant_estimate(fit: NodewiseFit, variant: str, fdr: float) -> np.ndarray:
-    """The dense matrix of "desparsified", or of one of the ``RULES``."""
+def variant_estimate(fit: NodewiseFit, variant: str, fdr: float) -> np.ndarray | sparse.csr_array:
+    """The dense matrix of "desparsified", or the sparse one of any of the ``RULES``."""
     if variant != "desparsified":
-        return RULES[variant](fit).thresholded(fdr).toarray()
-    triangle = fit.desparsified_triangle
-    dense = np.empty((fit.p, fit.p))
-    dense[triangle.rows, triangle.columns] = triangle.estimate
-    dense[triangle.columns, triangle.rows] = triangle.estimate
+        return RULES[variant](fit, fdr).thresholded(fdr)
+    dense, lower = np.empty((fit.p, fit.p)), np.tri(fit.p, dtype=bool)
+    dense[lower] = dense.T[lower] = fit.desparsified_triangle.estimate
     return dense

@@ -28,19 +28,45 @@ def _smaller(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     return np.where(np.abs(lower) <= np.abs(upper), lower, upper)
 
 
+def stored_entries(matrix: sparse.sparray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns and values, with indices that are wide enough for ``row * p + column``."""
+    if matrix.format not in ("csr", "csc"):
+        matrix = matrix.tocsr()
+    starts, minor = matrix.indptr, matrix.indices.astype(np.intp, copy=False)
+    major = np.arange(len(starts) - 1).repeat(starts[1:] - starts[:-1])
+    return (major, minor, matrix.data) if matrix.format == "csr" else (minor, major, matrix.data)
+
+
 def lower_entries(matrix: sparse.sparray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns and values of the non-zero entries below the diagonal."""
-    entries = matrix.tocoo()
-    keep = (entries.row > entries.col) & (entries.data != 0)
-    return entries.row[keep], entries.col[keep], entries.data[keep]
+    rows, columns, values = stored_entries(matrix)
+    keep = np.flatnonzero((rows > columns) & (values != 0))
+    return rows[keep], columns[keep], values[keep]
+
+
+def triangle_indices(p: int) -> tuple[np.ndarray, np.ndarray]:
+    """As ``np.tril_indices``, which takes several times as long."""
+    nodes = np.arange(p)
+    rows = nodes.repeat(nodes + 1)
+    return rows, np.arange(len(rows)) - nodes.cumsum().repeat(nodes + 1)
 
 
 def entries_at(matrix: sparse.sparray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     if not len(rows):  # scipy answers an empty index with a sparse array
         return np.empty(0)
-    if len(rows) > matrix.shape[0] ** 2 / 16:
-        return matrix.toarray()[rows, columns]
     return matrix[rows, columns]
+
+
+def entries_and_mirrors(
+    matrix: sparse.sparray, rows: np.ndarray, columns: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Entries (i, j), and entries (j, i)."""
+    p = matrix.shape[0]
+    if len(rows) > p * p / 16:
+        flat = rows * p + columns
+        return matrix.toarray(order="C").take(flat), matrix.toarray(order="F").T.take(flat)
+    both = entries_at(matrix, np.concatenate([rows, columns]), np.concatenate([columns, rows]))
+    return both[: len(rows)], both[len(rows) :]
 
 
 def symmetric_matrix(
@@ -80,10 +106,11 @@ def partial_correlations(precision: sparse.sparray | np.ndarray) -> sparse.csr_a
 def is_positive_definite(precision: sparse.sparray) -> bool:
     if (precision.diagonal() <= 0).any():
         return False
-    scaled = unit_diagonal(precision)
-    if scaled.shape[0] > LARGEST_DENSE_FACTORIZATION:
-        return _conjugate_gradients_converge(scaled)
-    return linalg.lapack.dpotrf(scaled.toarray(order="F"), overwrite_a=True)[1] == 0
+    if precision.shape[0] > LARGEST_DENSE_FACTORIZATION:
+        return _conjugate_gradients_converge(unit_diagonal(precision))
+    # The transpose is the same matrix, in the order that LAPACK wants.
+    dense = precision.toarray(order="C").T
+    return linalg.lapack.dpotrf(dense, lower=True, clean=False, overwrite_a=True)[1] == 0
 
 
 def _conjugate_gradients_converge(matrix: sparse.csr_array) -> bool:

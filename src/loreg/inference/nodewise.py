@@ -9,6 +9,8 @@ from scipy import sparse
 
 from loreg.inference import matrices, variances
 from loreg.inference.entries import Entries
+from loreg.solvers.correlations import unstored
+from loreg.solvers.moments import combine_rows
 
 
 @dataclass(frozen=True)
@@ -44,55 +46,53 @@ class NodewiseFit:
     @cached_property
     def selected(self) -> Entries:
         """The stored entries of the unsymmetrized estimate, diagonal included."""
-        rows, columns = self._unitless.indices, self._stored_columns
-        moments = variances.selected_moments(self._design, self._unitless, fourth=self._general)
-        squared_entry = self._entry_and_mirror(rows, columns)[1]
-        return self._entries(rows, columns, self._unitless.data, moments, squared_entry)
+        rows, columns, values = matrices.stored_entries(self._unitless)
+        moments = variances.selected_moments(self._variables, self._unitless, fourth=self._general)
+        mirror = matrices.entries_at(self._unitless, columns, rows)
+        return self._entries(rows, columns, values, moments, _mean_square(values, mirror))
 
     def desparsified(self, rows: np.ndarray, columns: np.ndarray) -> Entries:
         """Entries of ``T = W + W' - W' S W``, where W is the unsymmetrized estimate."""
-        total, squared_entry = self._entry_and_mirror(rows, columns)
+        entry, mirror = matrices.entries_and_mirrors(self._unitless, rows, columns)
+        squared_entry = _mean_square(entry, mirror)
         projected = self._projected
-        estimate = total - variances.row_products(projected, rows, columns)
+        estimate = entry + mirror - variances.row_products(projected, rows, columns)
         moments = variances.desparsified_moments(
             projected, self._unitless.diagonal(), squared_entry, rows, columns, fourth=self._general
         )
         return self._entries(rows, columns, estimate, moments, squared_entry)
 
     @cached_property
+    def desparsified_support(self) -> Entries:
+        """T at the edges of the symmetrized estimate, in the order of ``lower_entries``."""
+        return self.desparsified(*matrices.lower_entries(self.symmetrized)[:2])
+
+    @cached_property
     def desparsified_triangle(self) -> Entries:
         """The whole lower triangle of T, diagonal included, row by row."""
-        return self.desparsified(*np.tril_indices(self.p))
+        return self.desparsified(*matrices.triangle_indices(self.p))
 
     @cached_property
     def _unitless(self) -> sparse.csc_array:
         unitless = self.unsymmetrized.copy()
-        unitless.data *= self.scale[unitless.indices] * self.scale[self._stored_columns]
+        rows, columns, values = matrices.stored_entries(unitless)
+        values *= self.scale[rows] * self.scale[columns]
         return unitless
 
     @cached_property
-    def _stored_columns(self) -> np.ndarray:
-        return np.repeat(np.arange(self.p), np.diff(self.unsymmetrized.indptr))
-
-    @cached_property
-    def _design(self) -> np.ndarray:
-        return np.multiply(self.standardized, len(self.standardized) ** -0.5, order="F")
+    def _variables(self) -> np.ndarray:
+        """A row of unit length for each variable."""
+        return unstored(self.standardized).values
 
     @cached_property
     def _projected(self) -> np.ndarray:
-        return self._unitless.T @ self._design.T
+        columns = self._unitless
+        supports = columns.indptr.astype(np.intp), columns.indices.astype(np.intp)
+        return combine_rows(self._variables, *supports, columns.data)
 
     @property
     def _general(self) -> bool:
         return self.variance == "general"
-
-    def _entry_and_mirror(
-        self, rows: np.ndarray, columns: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The sum and the mean square of entries (i, j) and (j, i)."""
-        entry = matrices.entries_at(self._unitless, rows, columns)
-        mirror = matrices.entries_at(self._unitless, columns, rows)
-        return entry + mirror, (entry**2 + mirror**2) / 2
 
     def _entries(
         self,
@@ -106,3 +106,7 @@ class NodewiseFit:
         units = 1 / (self.scale[rows] * self.scale[columns])
         std_error = np.sqrt(moments.estimated_variance(n, squared_entry) / n)
         return Entries(rows, columns, estimate * units, std_error * units)
+
+
+def _mean_square(entry: np.ndarray, mirror: np.ndarray) -> np.ndarray:
+    return (entry**2 + mirror**2) * 0.5

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from loreg.exceptions import warn
+from loreg.solvers.moments import invert_supports, paired_dots
 
 VARIANCE_ESTIMATORS = ("gaussian", "general")
-# Bounds the temporary arrays, in numbers.
-BATCH = 1_000_000
+NODES_PER_CHUNK = 1024
 
 
 class Moments(NamedTuple):
@@ -45,26 +45,17 @@ class Moments(NamedTuple):
         return np.where(unusable, self.gaussian, general)
 
 
-def selected_moments(design: np.ndarray, columns: sparse.csc_array, *, fourth: bool) -> Moments:
+def selected_moments(variables: np.ndarray, columns: sparse.csc_array, *, fourth: bool) -> Moments:
     """For each stored entry (i, j): a and b are columns i and j of the inverse second moments of
-    column j's support. Supports of equal size are inverted together."""
-    variables = np.ascontiguousarray(design.T)
-    sizes = np.diff(columns.indptr)
-    gaussian, fourths = np.empty(columns.nnz), np.empty(columns.nnz)
-    for size in np.unique(sizes[sizes > 0]):
-        alike = np.flatnonzero(sizes == size)
-        for nodes in np.array_split(alike, 1 + len(alike) * size * len(design) // BATCH):
-            stored = columns.indptr[nodes, None] + np.arange(size)
-            supports = columns.indices[stored]
-            own = np.nonzero(supports == nodes[:, None])
-            values = variables[supports]
-            inverse = np.linalg.inv(values @ values.transpose(0, 2, 1))
-            diagonal = np.einsum("kii->ki", inverse)
-            gaussian[stored] = _gaussian(diagonal, diagonal[own][:, None], inverse[own] ** 2)
-            if fourth:
-                squares = (inverse @ values) ** 2
-                fourths[stored] = np.einsum("kin,kn->ki", squares, squares[own])
-    return Moments(gaussian, fourths if fourth else None)
+    column j's support. ``variables`` is the design's transpose."""
+    supports = columns.indptr.astype(np.intp), columns.indices.astype(np.intp)
+    p, found = len(variables), np.empty((4, columns.nnz))
+    for start in range(0, p, NODES_PER_CHUNK):
+        stop = min(start + NODES_PER_CHUNK, p)
+        if not invert_supports(variables, *supports, start, stop, fourth, found):
+            raise np.linalg.LinAlgError("The variables selected for a node are collinear.")
+    first, second, entry, fourths = found
+    return Moments(_gaussian(first, second, entry**2), fourths if fourth else None)
 
 
 def desparsified_moments(
@@ -90,8 +81,5 @@ def _gaussian(first: np.ndarray, second: np.ndarray, squared_entry: np.ndarray) 
 def row_products(matrix: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """``(matrix @ matrix.T)[first, second]``, forming that product only if much of it is used."""
     if len(first) > len(matrix) ** 2 / 16:
-        return (matrix @ matrix.T)[first, second]
-    batches = np.array_split(np.arange(len(first)), 1 + len(first) * matrix.shape[1] // BATCH)
-    return np.concatenate(
-        [np.einsum("kn,kn->k", matrix[first[batch]], matrix[second[batch]]) for batch in batches]
-    )
+        return (matrix @ matrix.T).take(first * len(matrix) + second)
+    return paired_dots(matrix, first, second)

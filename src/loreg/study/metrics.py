@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import sparse
 
+from loreg.inference.matrices import lower_entries
 from loreg.solvers.spectral_norm import spectral_norm
 
 NORM_METRICS = ("l1", "spectral", "frobenius", "max")
@@ -16,15 +17,22 @@ ERROR_METRICS = (
 )
 
 
-def norm_losses(estimate: np.ndarray, truth: np.ndarray) -> dict[str, float]:
+def norm_losses(
+    estimate: np.ndarray | sparse.csr_array, truth: np.ndarray | sparse.csr_array
+) -> dict[str, float]:
     """Both matrices are symmetric."""
     error = estimate - truth
-    sizes = np.abs(error)
+    if isinstance(error, np.ndarray):
+        sizes = np.abs(error)
+        column_sums = sizes.sum(axis=0)
+    else:
+        sizes = np.abs(error.data)
+        column_sums = np.bincount(error.indices, sizes)
     return {
-        "l1": float(sizes.sum(axis=0).max()),
+        "l1": float(column_sums.max(initial=0)),
         "spectral": spectral_norm(error),
-        "frobenius": float(np.linalg.norm(error)),
-        "max": float(sizes.max()),
+        "frobenius": float(np.linalg.norm(sizes)),
+        "max": float(sizes.max(initial=0)),
     }
 
 
@@ -44,10 +52,9 @@ def _positions_below(matrix: np.ndarray | sparse.sparray) -> np.ndarray:
     """Where the non-zero entries below the diagonal are in the flattened matrix."""
     p = matrix.shape[0]
     if isinstance(matrix, np.ndarray):
-        rows, columns = np.divmod(np.flatnonzero(matrix != 0), p)
-    else:
-        rows, columns = matrix.nonzero()
-    return (rows.astype(np.int64) * p + columns)[rows > columns]
+        return np.flatnonzero(np.tril(matrix != 0, -1))
+    rows, columns, _ = lower_entries(matrix)
+    return rows * p + columns
 
 
 def confusion_metrics(*, tp: int, fp: int, fn: int, tn: int) -> dict[str, float]:

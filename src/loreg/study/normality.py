@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from loreg.datasets.graphs import Truth
 from loreg.inference import variances
 from loreg.inference.entries import critical_value
+from loreg.inference.matrices import triangle_indices
 from loreg.study.summaries import NORMALITY_METRICS
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 SUMMED = ("replicates", "true_length", "length", "covered", "z", "z_squared")
 ENTRY_SETS = ("always_selected", "support", "complement")
 
-Terms = Mapping[str, np.ndarray]
+Terms = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,14 @@ class NormalityScorer:
         assert fit is not None
         if variant == "unsymmetrized":
             entries = fit.selected
+            true_value = self.truth.precision[entries.rows, entries.columns]
             # The truth for this replicate's own selected sets.
-            true_variance = variances.selected_moments(
+            moments = variances.selected_moments(
                 self.truth.covariance_root, fit.unsymmetrized, fourth=self.excess_kurtosis != 0
-            ).true_variance(self.excess_kurtosis)
+            )
+            true_sd = np.sqrt(moments.true_variance(self.excess_kurtosis))
         else:
-            entries, true_variance = fit.desparsified_triangle, self._desparsified_variance
-        true_value = self.truth.precision[entries.rows, entries.columns]
+            entries, (true_value, true_sd) = fit.desparsified_triangle, self._desparsified_truth
         z = entries.z(true_value)
         if not np.isfinite(z).all():
             raise FloatingPointError(f"the {variant} Z-scores are not finite")
@@ -50,8 +52,8 @@ class NormalityScorer:
             "row": entries.rows,
             "column": entries.columns,
             "in_support": true_value != 0,
-            "replicates": np.ones(len(z)),
-            "true_length": 2 * critical * np.sqrt(true_variance / len(fit.standardized)),
+            "replicates": 1,
+            "true_length": 2 * critical / np.sqrt(len(fit.standardized)) * true_sd,
             "length": 2 * critical * entries.std_error,
             "covered": np.abs(z) <= critical,
             "z": z,
@@ -59,34 +61,46 @@ class NormalityScorer:
         }
 
     @cached_property
-    def _desparsified_variance(self) -> np.ndarray:
+    def _desparsified_truth(self) -> tuple[np.ndarray, np.ndarray]:
+        """The true value and asymptotic standard deviation over the lower triangle."""
         precision = self.truth.precision
-        rows, columns = np.tril_indices(len(precision))
-        return variances.desparsified_moments(
+        rows, columns = triangle_indices(len(precision))
+        values = precision[rows, columns]
+        moments = variances.desparsified_moments(
             precision @ self.truth.covariance_root,
             precision.diagonal(),
-            precision[rows, columns] ** 2,
+            values**2,
             rows,
             columns,
             fourth=self.excess_kurtosis != 0,
-        ).true_variance(self.excess_kurtosis)
+        )
+        return values, np.sqrt(moments.true_variance(self.excess_kurtosis))
 
 
 class NormalitySums:
-    """For each variant, the sums of every entry. The symmetric one fills its lower triangle."""
+    """For each variant, the sums of every entry, row by row.
+
+    "desparsified" is symmetric, and always comes as its whole lower triangle.
+    """
 
     def __init__(self, p: int) -> None:
         self.p = p
-        self.in_support = np.zeros(p * p, dtype=bool)
+        self.in_support: dict[str, np.ndarray] = {}
         self.totals: dict[str, np.ndarray] = {}
 
     def add(self, variant: str, terms: Terms | pd.DataFrame) -> None:
+        where: slice | np.ndarray
+        if variant == "desparsified":
+            size, where = self.p * (self.p + 1) // 2, slice(None)
+        else:
+            rows = np.asarray(terms["row"], dtype=np.int64)
+            size, where = self.p**2, rows * self.p + np.asarray(terms["column"])
         if variant not in self.totals:
-            self.totals[variant] = np.zeros((len(SUMMED), self.p**2))
-        where = np.asarray(terms["row"], dtype=np.int64) * self.p + np.asarray(terms["column"])
-        self.in_support[where] = terms["in_support"]
+            self.in_support[variant] = np.zeros(size, dtype=bool)
+            self.totals[variant] = np.zeros((len(SUMMED), size))
+        self.in_support[variant][where] = terms["in_support"]
         for total, name in zip(self.totals[variant], SUMMED, strict=True):
-            np.add.at(total, where, np.asarray(terms[name], dtype=float))
+            total[where] += np.asarray(terms[name])
 
     def merge(self, frame: pd.DataFrame) -> None:
         for variant, terms in frame.groupby("variant", sort=False):
@@ -96,10 +110,16 @@ class NormalitySums:
         frames = []
         for variant, totals in (self.totals or {"": np.zeros((len(SUMMED), 0))}).items():
             where = np.flatnonzero(totals[0])
-            row, column = np.divmod(where.astype(np.int32), self.p)
-            labels = {"variant": variant, "row": row, "column": column}
+            is_triangle = variant == "desparsified"
+            row, column = triangle_indices(self.p) if is_triangle else np.divmod(where, self.p)
+            labels = {
+                "variant": variant,
+                "row": row.astype(np.int32),
+                "column": column.astype(np.int32),
+            }
+            in_support = self.in_support.get(variant, np.zeros(0, dtype=bool))[where]
             sums = dict(zip(SUMMED, totals[:, where], strict=True))
-            frames.append(pd.DataFrame({**labels, "in_support": self.in_support[where], **sums}))
+            frames.append(pd.DataFrame({**labels, "in_support": in_support, **sums}))
         frame = pd.concat(frames, ignore_index=True)
         return frame.astype({"replicates": "int32", "covered": "int32"})
 
@@ -117,8 +137,9 @@ class NormalitySums:
             return dict.fromkeys(NORMALITY_METRICS, np.empty(0))
         stored = np.arange(self.p**2).reshape(self.p, self.p)
         if variant == "desparsified":
-            stored = np.maximum(stored, stored.T)
-        support = self.in_support[stored]
+            lower = np.tri(self.p, dtype=bool)
+            stored[lower] = stored.T[lower] = np.arange(lower.sum())
+        support = self.in_support[variant][stored]
         chosen = dict(zip(ENTRY_SETS, (always_selected, support, ~support), strict=True))[entry_set]
         count, true_length, length, covered, z, z_squared = self.totals[variant][:, stored[chosen]]
         with np.errstate(invalid="ignore", divide="ignore"):  # one replicate has no sd

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from loreg.datasets.sampling import DISTRIBUTIONS, named_rng
 from loreg.estimators.base import skip_assumption_checks
@@ -17,7 +18,7 @@ from loreg.study.metrics import NORM_METRICS, SUPPORT_METRICS, norm_losses, supp
 from loreg.study.normality import NormalityScorer, NormalitySums
 from loreg.study.provenance import processor
 from loreg.study.settings import Setting
-from loreg.study.variants import dense_estimate, regressions
+from loreg.study.variants import estimate_of, regressions
 
 METRIC_COLUMNS = [*NORM_METRICS, *SUPPORT_METRICS, "seconds"]
 
@@ -36,6 +37,7 @@ def run_batch(
     spec = METHODS[method]
     distribution = DISTRIBUTIONS[setting.distribution]
     scorer = NormalityScorer(setting.truth, distribution.excess_kurtosis or 0.0, confidence)
+    sparse_truth = sparse.csr_array(setting.truth.precision)
     sums = NormalitySums(setting.p)
     scored = spec.normality_variants if normality and distribution.has_true_variances else ()
     if not spec.code:  # a user's class may be slow, and has none of our kernels to load
@@ -57,7 +59,9 @@ def run_batch(
             fit = regressions(model, spec.variants, distribution.variance_estimator)
             # One dense estimate at a time, which matters at large p.
             found = {
-                name: _metrics(name, dense_estimate(model, setting.p, fit, name, fdr), setting)
+                name: _metrics(
+                    name, estimate_of(model, setting.p, fit, name, fdr), setting, sparse_truth
+                )
                 for name in spec.variants
             }
             found["sparse"]["seconds"] = seconds
@@ -75,12 +79,18 @@ def run_batch(
     return pd.DataFrame(rows).assign(processor=processor()), sums.to_frame()
 
 
-def _metrics(variant: str, estimate: np.ndarray, setting: Setting) -> dict[str, float]:
+def _metrics(
+    variant: str,
+    estimate: np.ndarray | sparse.csr_array,
+    setting: Setting,
+    sparse_truth: sparse.csr_array,
+) -> dict[str, float]:
+    truth = sparse_truth if sparse.issparse(estimate) else setting.truth.precision
     has_losses = DISTRIBUTIONS[setting.distribution].keeps_precision
-    losses = norm_losses(estimate, setting.truth.precision) if has_losses else {}
+    losses = norm_losses(estimate, truth) if has_losses else {}
     if variant == "desparsified":  # dense, so it has no support to recover
         return losses
-    return losses | support_metrics(estimate, setting.truth.precision)
+    return losses | support_metrics(estimate, sparse_truth)
 
 
 @cache

@@ -31,13 +31,23 @@ def dense_precision(model: Any, p: int) -> np.ndarray:
     return estimate
 
 
+def estimate_of(
+    model: Any, p: int, fit: NodewiseFit | None, variant: str, fdr: float
+) -> np.ndarray | sparse.csr_array:
+    """Sparse, but for "desparsified" and for a class that defines its own ``precision_``."""
+    if fit is not None and variant != "sparse":
+        estimate = variant_estimate(fit, variant, fdr)
+    elif getattr(type(model), "precision_", None) is PrecisionEstimator.precision_:
+        estimate = model.sparse_precision_
+    else:
+        estimate = dense_precision(model, p)
+    if not np.isfinite(estimate if isinstance(estimate, np.ndarray) else estimate.data).all():
+        raise FloatingPointError(f"the {variant} estimate is not finite")
+    return estimate
+
+
 def dense_estimate(
     model: Any, p: int, fit: NodewiseFit | None, variant: str, fdr: float
 ) -> np.ndarray:
-    if fit is None or variant == "sparse":
-        estimate = dense_precision(model, p)
-    else:
-        estimate = variant_estimate(fit, variant, fdr)
-    if not np.isfinite(estimate).all():
-        raise FloatingPointError(f"the {variant} estimate is not finite")
-    return estimate
+    estimate = estimate_of(model, p, fit, variant, fdr)
+    return estimate if isinstance(estimate, np.ndarray) else estimate.toarray()
