@@ -8,15 +8,17 @@ from loreg.solvers.clime_basis import Basis, empty_basis, factorize, stop_watchi
 from loreg.solvers.clime_pivots import (
     LEEWAY,
     LONGEST_EDGE,
+    leaving_position,
+    pivot,
+    watch_violated,
+)
+from loreg.solvers.clime_point import (
     Point,
     Problem,
     empty_point,
-    leaving_position,
     make_problem,
-    pivot,
     recompute_dual,
     recompute_primal,
-    watch_violated,
 )
 from loreg.solvers.jit import inline_kernel, kernel
 from loreg.solvers.threads import map_chunks
