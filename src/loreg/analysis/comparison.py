@@ -9,7 +9,7 @@ import pandas as pd
 from loreg.analysis.infer import network_from
 from loreg.analysis.intake import Table
 from loreg.analysis.options import Options
-from loreg.analysis.preparation import prepare, read_table
+from loreg.analysis.preparation import prepare, variables_to_analyse
 from loreg.analysis.result import InferredNetwork
 from loreg.analysis.summary import html_summary
 from loreg.estimators.base import strongest_first
@@ -163,7 +163,7 @@ def compare_networks(
         raise ValueError("groups must be a column name, or one label for each sample.")
     notes: list[Note] = []
     with single_threaded_blas():
-        table = read_table(data, covariates, subjects, groups, options, notes)
+        table = variables_to_analyse(data, covariates, subjects, groups, options, notes)
         parts = _split(table, options, notes)
         networks = {label: _group_network(label, part, options) for label, part in parts.items()}
         notes += _group_notes(networks)

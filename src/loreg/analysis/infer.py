@@ -11,7 +11,7 @@ from loreg.analysis.evidence import Evidence, Findings
 from loreg.analysis.factors import factor_notes
 from loreg.analysis.graphs import pilot_graph
 from loreg.analysis.options import Options
-from loreg.analysis.preparation import prepare, read_table
+from loreg.analysis.preparation import prepare, variables_to_analyse
 from loreg.analysis.result import InferredNetwork
 from loreg.analysis.stability import resample
 from loreg.estimators.notes import Note, caution, raise_warnings
@@ -117,7 +117,7 @@ def infer_network(
                     "out n_samples."
                 )
                 raise with_remedy(misplaced, "n_samples")
-            table = read_table(data, covariates, subjects, None, options, notes)
+            table = variables_to_analyse(data, covariates, subjects, None, options, notes)
             evidence, names, n_samples = (
                 prepare(table, options, notes),
                 table.names,

@@ -32,7 +32,7 @@ MOST_COPIES, MOST_COPIED_CELLS = 5, 20_000_000
 MOST_BARTLETT_LAGS, ROWS_PER_BARTLETT_LAG = 100, 4
 
 
-def read_table(
+def variables_to_analyse(
     data: Any, covariates: Any, subjects: Any, groups: Any, options: Options, notes: list[Note]
 ) -> Table:
     """The variables to analyse: the same ones for every group."""
