@@ -96,11 +96,14 @@ def test_a_typing_error_in_a_sheets_numbers_is_pointed_out(network, sheet):
     assert "'age' has text among its numbers: '4O'" in result.messages
 
 
-def test_labels_that_differ_only_in_capitals_are_pointed_out(network):
-    sites = ABOUT["site"].mask(NAMES == "s3", "North")
+@pytest.mark.parametrize(
+    ("label", "is_slip"), [("North", True), ("north.", True), ("north+", False)]
+)
+def test_labels_that_look_like_slips_are_pointed_out(network, label, is_slip):
+    sites = ABOUT["site"].mask(NAMES == "s3", label)
     result = network(DATA.assign(site=sites), "--covariates", "site")
-    assert "differ only in their capitals" in result.messages
-    assert "'North'" in result.messages
+    assert ("differ only in" in result.messages) == is_slip
+    assert repr(label) in result.messages or not is_slip
 
 
 def test_mistakes_are_named(network, sheet):
