@@ -5,6 +5,8 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
+from loreg.study.scheduling import drop_default_rate_limit
+
 min_version("9.0")
 
 # Not workflow.basedir, which is the importer's when this is used as a module.
@@ -45,6 +47,7 @@ rule simulation:
 
 
 onstart:
+    drop_default_rate_limit(workflow)
     if os.environ.get("LOREG_PROGRESS"):  # as `make` sets it
         from loreg.study.progress import show_only_progress
 

@@ -122,6 +122,19 @@ def test_tables_hold_what_the_literal_algorithm_gives(checkout):
     assert own["frobenius"].tolist() == pytest.approx(losses)
 
 
+def test_the_histograms_methods_share_their_samples(checkout):
+    results = checkout.folder / "results/small"
+    logs = [log.read_text() for log in (results / "logs/z_scores").rglob("*.log")]
+    assert sorted("cpu_seconds" in log for log in logs) == [False, True]
+    assert not list(results.rglob(".*"))
+    for method in ("loreg", "lasso"):
+        (path,) = results.glob(f"z_scores/**/method={method}/*.parquet")
+        alone = Path(str(path).replace("results/small", "results/alone"))
+        checkout.run(str(alone.relative_to(checkout.folder)), name="alone", methods=[method])
+        pd.testing.assert_frame_equal(read_results(alone), read_results(path))
+        assert read_results(alone).attrs == read_results(path).attrs
+
+
 def test_the_report_stands_alone(checkout):
     page = (checkout.folder / "results/small/report.html").read_text()
     assert all(
@@ -186,6 +199,21 @@ def test_another_batch_size_killed_and_resumed_gives_the_same_tables(checkout):
     damaged = min(finished)
     damaged.write_bytes(damaged.read_bytes()[:100])
     assert f"{damaged.name} is damaged" in checkout.run("simulation", succeeds=False, **changes)
+
+
+@pytest.mark.parametrize("own_limit", [[], ["--max-jobs-per-timespan", "50/1s"]])
+def test_the_scheduler_sleeps_while_a_job_runs(checkout, own_limit):
+    (checkout.folder / "Idle").write_text(
+        'include: "Snakefile"\n'
+        "rule idle:\n"
+        "    run:\n"
+        "        import threading, time\n"
+        "        time.sleep(0.3)\n"
+        "        timers = [t for t in threading.enumerate() if isinstance(t, threading.Timer)]\n"
+        '        print("wakes itself:", bool(timers))\n'
+    )
+    output = checkout.run("idle", "--snakefile", "Idle", *own_limit)
+    assert f"wakes itself: {bool(own_limit)}" in output
 
 
 def test_missing_case_study_data_do_not_cost_the_simulation(checkout):

@@ -4,6 +4,7 @@ import math
 import os
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
@@ -17,6 +18,7 @@ from loreg.study.batches import plan_batches
 from loreg.study.config import checked_config
 from loreg.study.methods import METHODS
 from loreg.study.settings import Batch
+from loreg.study.sharing import make_once
 from loreg.study.workers import run_in_worker
 
 # Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
@@ -54,6 +56,8 @@ BATCH = "replicates={first}-{last}"
 # The stages list their batch files here. As targets, they are made even in a results folder that
 # has tables and has lost Snakemake's records.
 BATCHES = []
+# For a kind of job, the function that finds the other batches of the same samples, by their files.
+COMPANIONS = {}
 # Z-scores are judged against true variances, which only some distributions have.
 NORMALITY_GRID = {
     "methods": [name for name in config["methods"] if METHODS[name].normality_variants],
@@ -109,8 +113,31 @@ def expected_parameters(of_method, cells):
 
 def run_batch_job(name, wildcards, params, input, output, log):
     batch = Batch.of_job(wildcards, params.parameters, list(map(str, input)))
-    arguments = CUSTOM, name, batch, *map(str, output)
-    run_in_worker("loreg.study.job_runner:run_batch_job", *arguments, log=str(log))
+    # On a cluster each job has a process of its own, and cannot know what the others do.
+    shares = name in COMPANIONS and workflow.is_main_process
+    companions = COMPANIONS[name](wildcards, batch) if shares else {}
+
+    def make(ahead):
+        others = [(companions[path], place) for path, place in ahead.items()]
+        arguments = CUSTOM, name, batch, *map(str, output), *others
+        run_in_worker("loreg.study.job_runner:run_batch_job", *arguments, log=str(log))
+
+    if companions:
+        make_once(Path(str(output)), companions, make, str(log))
+    else:
+        make({})
+
+
+def histogram_companions(wildcards, batch):
+    """The planned batches of the other methods that have this one's replicates."""
+    found = {}
+    for method in NORMALITY_GRID["methods"]:
+        path = str.format(SCORES, **{**dict(wildcards.items()), "method": method})
+        if method != batch.method and path in SCORE_FILES:
+            options = plan.fit_parameters(config, method)
+            del options["seed"]
+            found[Path(path)] = replace(batch, method=method, options=options)
+    return found
 
 
 def run_script(name, input, output, params, wildcards, log):

@@ -11,6 +11,9 @@ if HISTOGRAMS:
     HISTOGRAM_CELLS = plan.grid_cells(
         config, HISTOGRAMS["replicates"], sizes=HISTOGRAM_SIZES, **NORMALITY_GRID
     )
+    SCORES = f"{RESULTS}/z_scores/{CELL}/{BATCH}.parquet"
+    SCORE_FILES = batch_files("z_scores", HISTOGRAM_CELLS, HISTOGRAMS["batch_size"])
+    COMPANIONS["score_entries"] = histogram_companions
     HISTOGRAM_FORMS = [
         path
         for p in DIMENSIONS
@@ -30,7 +33,7 @@ if HISTOGRAMS:
         input:
             graph=published_graph,
         output:
-            scores=f"{RESULTS}/z_scores/{CELL}/{BATCH}.parquet",
+            scores=SCORES,
         log:
             f"{LOGS}/z_scores/{CELL}/{BATCH}.log",
         threads: 1
@@ -45,7 +48,7 @@ if HISTOGRAMS:
     rule bin_scores:
         input:
             script=f"{SCRIPTS}/bin_scores.py",
-            scores=batch_files("z_scores", HISTOGRAM_CELLS, HISTOGRAMS["batch_size"]),
+            scores=SCORE_FILES,
         output:
             table=f"{RESULTS}/tables/histograms.parquet",
             problems=f"{RESULTS}/tables/histogram_problems.parquet",

@@ -8,7 +8,7 @@ from loreg.study.provenance import code_version
 from loreg.study.replicates import run_batch
 from loreg.study.results import write_results
 from loreg.study.settings import Batch
-from loreg.study.z_scores import z_score_batch
+from loreg.study.z_scores import z_score_batches
 
 
 def fit_replicates(batch: Batch, metrics_path: PathLike, sums_path: PathLike) -> None:
@@ -18,10 +18,14 @@ def fit_replicates(batch: Batch, metrics_path: PathLike, sums_path: PathLike) ->
     write_results(metrics, metrics_path, parameters)
 
 
-def score_entries(batch: Batch, path: PathLike) -> None:
-    parameters = _parameters(batch)
-    scores = z_score_batch(batch.setting, batch.method, batch.replicates, **batch.options)
-    write_results(scores, path, parameters)
+def score_entries(batch: Batch, path: PathLike, *others: tuple[Batch, PathLike]) -> None:
+    """``others`` are further methods' batches of the same samples, each with its path."""
+    files = [(batch, path, _parameters(batch))]
+    files += [(other, place, _parameters(other)) for other, place in others]
+    arguments = {each.method: each.options["arguments"] for each, _, _ in files}
+    scores = z_score_batches(batch.setting, batch.replicates, arguments)
+    for each, place, parameters in files:
+        write_results(scores[each.method], place, parameters)
 
 
 def count_errors(batch: Batch, path: PathLike) -> None:

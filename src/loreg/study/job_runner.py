@@ -10,7 +10,7 @@ from loreg.study.custom import Definitions, register
 from loreg.study.settings import Batch
 
 
-def run_batch_job(custom: Definitions, name: str, batch: Batch, *outputs: str) -> None:
+def run_batch_job(custom: Definitions, name: str, batch: Batch, *outputs: Any) -> None:
     register(custom)
     resolve_name(f"loreg.study.batch_jobs:{name}")(batch, *outputs)
 
