@@ -66,19 +66,26 @@ def half_pass(data: np.ndarray, half: int) -> np.ndarray:
         return clocks() - start
 
 
+def store_no_matrix() -> None:
+    collinearity.LARGEST_FULL_SEARCH = 0
+    subsets.LARGEST_STORED = joint.LARGEST_DENSE = graph_search.LARGEST_STORED = 0
+
+
 def fill_kernel_cache(method: str) -> None:
     """Take each route once, on small data."""
     warnings.simplefilter("ignore", loreg.LoregWarning)
     data = large_sample("band", 300)[0]
     METHODS[method](data)
-    collinearity.LARGEST_FULL_SEARCH = 0
-    subsets.LARGEST_STORED = joint.LARGEST_DENSE = graph_search.LARGEST_STORED = 0
+    store_no_matrix()
     METHODS[method](data)
 
 
-def measure(method: str, graph: str, p: int) -> dict[str, object]:
+def measure(method: str, graph: str, p: int, unstored: bool) -> dict[str, object]:
     warnings.simplefilter("ignore", loreg.LoregWarning)
     METHODS[method](large_sample(graph, 100)[0])  # loads the modules and most kernels
+    if unstored:
+        store_no_matrix()
+        METHODS[method](large_sample(graph, 300)[0])
     data, truth = large_sample(graph, p)
     one_pass = half_pass(data, 0)  # half before and half after, in case the machine drifts
     start = clocks()
@@ -113,6 +120,9 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--sizes", nargs="+", type=int, default=SIZES)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS)[:2])
     parser.add_argument("--graphs", nargs="+", choices=GRAPHS, default=["band"])
+    parser.add_argument(
+        "--unstored", action="store_true", help="take the route for large p at every size"
+    )
     options = parser.parse_args(arguments)
 
     rows = []
@@ -120,7 +130,7 @@ def main(arguments: Sequence[str] = ()) -> None:
         in_fresh_process(fill_kernel_cache, method)
         for graph, p in product(options.graphs, options.sizes):
             print(f"Measuring {method} on the {graph} graph, p = {p:,}", flush=True)
-            rows.append(in_fresh_process(measure, method, graph, p))
+            rows.append(in_fresh_process(measure, method, graph, p, options.unstored))
     show(f"n = {N}, {THREADS} threads, tested edges at FDR {FDR}", rows)
 
 

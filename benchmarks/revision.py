@@ -4,12 +4,12 @@ import argparse
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.checkouts import unpack
 from benchmarks.timing import band_sample, show
 
 ESTIMATORS = ("NodewiseLoreg", "JointLoreg")
@@ -44,9 +44,7 @@ def main() -> None:
     revision = parser.parse_args().revision
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        subprocess.run(["git", "archive", "-o", folder / "old.tar", revision, "src"], check=True)
-        with tarfile.open(folder / "old.tar") as archive:
-            archive.extractall(folder, filter="data")
+        unpack(revision, folder)
         np.save(folder / "data.npy", band_sample(400, 400)[0])
         sources = folder / "src", Path("src").resolve()
         turns = [[fit_with(source, folder) for source in sources] for _ in range(TURNS)]
