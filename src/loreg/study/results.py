@@ -30,8 +30,12 @@ def write_results(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, 
     table = table.replace_schema_metadata(
         {**table.schema.metadata, METADATA_KEY: json.dumps(metadata)}
     )
+    # Measurements seldom repeat, so a dictionary of them takes time and saves no space.
+    labels = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
     with atomic_output(path) as partial:
-        pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
+        pq.write_table(
+            table, partial, compression="zstd", use_dictionary=labels, write_page_checksum=True
+        )
 
 
 def read_named(paths: Iterable[str]) -> dict[str, pd.DataFrame]:
