@@ -12,6 +12,7 @@ from loreg.solvers.binning import cosine_series, interpolate, spread_mass, summa
 SMALLEST_SPREAD = 0.25
 BINS_PER_BANDWIDTH = 32
 KERNEL_REACH = 7
+LFDR_BINS_PER_UNIT = 512
 CELL_WIDTH = 0.005
 # Z-scores that span more cells than this, and than there are Z-scores, are sorted into theirs.
 MOST_EMPTY_CELLS = 20_000
@@ -80,15 +81,14 @@ def local_fdrs(z: np.ndarray) -> np.ndarray:
 
 def q_values(lfdr: np.ndarray, level: float = 1.0) -> np.ndarray:
     """The mean of the local fdrs up to each one. Those above ``level`` may be given as 1."""
-    # Most local fdrs are usually near 1, and need no sorting if the smaller ones pass the level.
-    for cutoff in (0.5, 0.75, np.inf) if level < 0.5 else (np.inf,):
-        small = np.flatnonzero(lfdr <= cutoff)
-        order = small[_stable_order(lfdr[small])]
-        means = lfdr[order].cumsum() / np.arange(1, len(order) + 1)
-        if len(order) == len(lfdr) or (means[-1:] > level).any():
-            break
+    # Most local fdrs are usually near 1. Only those up to the bin in which the mean passes the
+    # level, with room for rounding, need an order.
+    bins = (lfdr.clip(0, 2) * LFDR_BINS_PER_UNIT).astype(np.intp)
+    excess = np.bincount(bins, lfdr - 1.001 * level).cumsum()
+    small = np.flatnonzero(bins <= np.count_nonzero(excess <= 0))
+    order = small[_stable_order(lfdr[small])]
     result = np.ones(len(lfdr))
-    result[order] = np.minimum(means, 1.0)
+    result[order] = np.minimum(lfdr[order].cumsum() / np.arange(1, len(order) + 1), 1.0)
     return result
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse, stats
 
 from loreg.inference import matrices
-from loreg.inference.adaptz import local_fdrs, q_values
+from loreg.inference.adaptz import q_values
 from loreg.inference.entries import Entries
 from loreg.inference.nodewise import NodewiseFit
 
@@ -78,7 +78,7 @@ def _selected(fit: NodewiseFit, rows: np.ndarray, columns: np.ndarray) -> Entrie
 def _adaptz_tests(
     diagonal: np.ndarray, values: np.ndarray, tested: Entries, level: float
 ) -> EdgeTests:
-    return EdgeTests(diagonal, values, tested, q_values(local_fdrs(tested.z()), level))
+    return EdgeTests(diagonal, values, tested, q_values(tested.lfdr, level))
 
 
 RULES: dict[str, Callable[..., EdgeTests]] = {

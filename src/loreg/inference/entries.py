@@ -1,10 +1,13 @@
 """Estimates of single entries of a precision matrix, with their standard errors."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import special
+
+from loreg.inference.adaptz import local_fdrs
 
 
 def critical_value(confidence: float) -> float:
@@ -25,12 +28,19 @@ class Entries:
     def p_value(self) -> np.ndarray:
         return 2 * special.ndtr(-np.abs(self.z()))
 
+    @cached_property
+    def lfdr(self) -> np.ndarray:
+        """AdaptZ's local false discovery rates, when these entries are tested together."""
+        return local_fdrs(self.z())
+
     def interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         half_length = critical_value(confidence) * self.std_error
         return self.estimate - half_length, self.estimate + half_length
 
     def take(self, which: np.ndarray) -> Self:
-        return type(self)(*(field[which] for field in vars(self).values()))
+        return type(self)(
+            self.rows[which], self.columns[which], self.estimate[which], self.std_error[which]
+        )
 
     def positions(self, rows: np.ndarray, columns: np.ndarray, p: int) -> np.ndarray:
         """Where the given entries are among these, or -1 where they are absent."""
