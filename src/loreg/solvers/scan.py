@@ -21,6 +21,9 @@ LANES = simd.SINGLE_LANES
 STRIP_COLUMNS = 8 * LANES
 ROWS_PER_CALL = 4096
 QUERIES_PER_CALL = 16384
+# A row that one of this many last queries used is still in the cache.
+CACHED_QUERIES = 16
+SINGLES_PER_LINE = 16
 # Below this, a residual variance in float32 is mostly rounding.
 LEAST_VARIANCE = np.float32(1e-5)
 
@@ -77,6 +80,17 @@ def _negated_sum(
 
 
 @inline_kernel
+def _fetch_rows(strip: np.ndarray, terms: Queries, query: int, last_uses: np.ndarray) -> None:
+    """The rows lie anywhere in a strip that outgrows the caches, so waiting would cost the most."""
+    for offset in terms.members[terms.starts[query] : terms.starts[query + 1]]:
+        row = np.uint64(offset // STRIP_COLUMNS)
+        if last_uses[row] < query - CACHED_QUERIES:
+            for start in range(offset, offset + STRIP_COLUMNS, SINGLES_PER_LINE):
+                simd.prefetch(strip, start)
+        last_uses[row] = query
+
+
+@inline_kernel
 def _read_strip(
     strip: np.ndarray,
     columns: np.ndarray,
@@ -87,10 +101,12 @@ def _read_strip(
     start: int,
     stop: int,
     spill: np.ndarray,
+    last_uses: np.ndarray,
 ) -> None:
     """The members of ``terms`` are the places where rows start in the flat ``strip``."""
     offsets, weights = terms.members, terms.weights
     for query in range(start, stop):
+        _fetch_rows(strip, terms, min(query + 1, stop - 1), last_uses)
         first, size = terms.starts[query], terms.starts[query + 1] - terms.starts[query]
         weight, last_row = terms.weight_starts[query], terms.weight_starts[query + 1] - size
         basis_size = size - 1 if last_row > weight else 0
@@ -171,7 +187,8 @@ def scan(
 
     def read(chosen: np.ndarray, start: int, stop: int) -> None:
         spill = np.empty(2 * LANES, dtype=np.float32)
-        _read_strip(flat, chosen, terms, queries, leaders, floors, start, stop, spill)
+        last_uses = np.full(len(rows), -CACHED_QUERIES, dtype=np.int32)
+        _read_strip(flat, chosen, terms, queries, leaders, floors, start, stop, spill, last_uses)
 
     with progress_bar(len(columns), label) as bar:
         for left in range(0, len(columns), STRIP_COLUMNS):

@@ -86,6 +86,21 @@ def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start bringing an element's cache line closer, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        reading, second_level, data = word(0), word(2), word(1)
+        builder.call(function, [address, reading, second_level, data])
+
+    return types.none(array, types.intp), generate
+
+
+@intrinsic
 def broadcast(typing: Any, value: Any) -> Any:
     vector = _vector_for(value)
 
