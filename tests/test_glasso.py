@@ -46,7 +46,7 @@ def test_the_whole_path_meets_the_kkt_conditions(shape, factor, seed):
         GRID, glasso.glasso_path(covariance, GRID), strict=True
     ):
         assert converged
-        assert_optimal(precision, covariance, alpha)
+        assert_optimal(precision.toarray(), covariance, alpha)
 
 
 def test_a_lone_small_penalty_on_singular_data():

@@ -8,7 +8,7 @@ from sklearn.linear_model import Lasso
 
 from loreg import LoregWarning, NodewiseLasso
 from loreg.solvers import lasso_path
-from loreg.solvers.lasso import solve_lasso
+from loreg.solvers.lasso import Problem, padded_zeros, solve_lasso, workspace
 from loreg.study.settings import Setting
 
 pytestmark = pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
@@ -53,11 +53,16 @@ def test_the_solver_meets_the_kkt_conditions(shape, factor, seed):
     rng = np.random.default_rng(seed)
     data = rng.standard_normal(shape) + factor * rng.standard_normal((shape[0], 1))
     data *= rng.uniform(0.5, 2, shape[1]) / data.std()
-    gram, node = data.T @ data / len(data), seed
-    beta, fitted = np.zeros((2, len(gram)))
+    p, node = shape[1], seed
+    gram = padded_zeros(p)
+    gram[:, :p], width = data.T @ data / len(data), gram.shape[1]
+    active, values, size = np.empty(p, dtype=np.uint32), np.empty(p), 0
     for alpha in rng.permutation(np.geomspace(1, 1e-5, 8)):  # any start must do
-        scale = np.ones(len(gram))
-        assert solve_lasso(gram, 0, gram[node], node, alpha, 1e-7 * alpha, scale, beta, fitted)
+        problem = Problem(gram, gram[node], node, 0, width, alpha, 1e-7 * alpha, np.ones(width))
+        size, converged = solve_lasso(problem, active, values, size, workspace(width, p))
+        assert converged
+        beta = np.bincount(active[:size], values[:size], p)
+        assert np.array_equal(active[:size], np.flatnonzero(beta))
         assert beta[node] == 0
         gradient = data.T @ (data[:, node] - data @ beta) / len(data) / alpha
         assert np.abs(np.delete(gradient, node)).max() <= 1 + 1e-4
@@ -84,6 +89,31 @@ def test_matches_the_definition_through_scikit_learn(assume_centered, l1_weight)
         _, alpha, column = min(candidates, key=lambda candidate: candidate[0])
         assert model.alpha_[node] == alpha
         np.testing.assert_allclose(model.unsymmetrized_precision_[:, node], column, atol=1e-6)
+
+
+def test_a_support_that_outgrows_the_first_workspace():
+    rng = np.random.default_rng(0)
+    data = rng.standard_normal((2000, 150))
+    data[:, 0] += data[:, 1:].sum(axis=1)
+    data /= data.std(axis=0)
+    model = NodewiseLasso(alphas=[0.01])
+    fits = model._regress(model._prepare(data), np.array([0]))
+    expected = Lasso(0.01, tol=1e-12).fit(data[:, 1:], data[:, 0]).coef_
+    assert len(fits.predictors) > 2 * lasso_path.FIRST_CAPACITY
+    np.testing.assert_allclose(fits.coefficients, expected[fits.predictors - 1], atol=1e-7)
+
+
+@pytest.mark.parametrize("mean", [1.5, 1e7])
+def test_means_that_are_assumed_away_leave_the_coefficients_alone(mean):
+    data, nodes = uneven(100, 10), np.arange(10)
+    plain, shifted = (
+        model._regress(model._prepare(values), nodes)
+        for model, values in [
+            (NodewiseLasso(alphas=[0.1]), data),
+            (NodewiseLasso(alphas=[0.1], assume_centered=True), data + mean * data.std(axis=0)),
+        ]
+    )
+    np.testing.assert_allclose(shifted.coefficients, plain.coefficients, atol=1e-6)
 
 
 @pytest.mark.parametrize("graph", ["band", "random", "hub", "cluster"])
@@ -125,7 +155,7 @@ def test_nodes_that_choose_the_smallest_penalty_are_named():
 
 def test_non_convergence_is_reported(monkeypatch):
     monkeypatch.setattr(lasso_path, "fit_node", lasso_path.fit_node.py_func)
-    monkeypatch.setattr(lasso_path, "solve_lasso", lambda *problem: problem[3] != 2)
+    monkeypatch.setattr(lasso_path, "solve_lasso", lambda problem, *_: (0, problem.excluded != 2))
     with pytest.warns(ConvergenceWarning, match=r"did not converge for 1 node\(s\) \(2\)"):
         NodewiseLasso().fit(uneven(50, 4))
 

@@ -77,6 +77,25 @@ def test_bic(kind):
     assert gaussian_bic(kind(np.diag([-1.0, -1, 1])), covariance, 50) == np.inf
 
 
+def random_precision(p, neighbours, smallest_eigenvalue):
+    rng = np.random.default_rng(0)
+    lower = np.tril(rng.standard_normal((p, p)) * (rng.random((p, p)) < neighbours / p), -1)
+    matrix = lower + lower.T
+    return matrix + (smallest_eigenvalue - np.linalg.eigvalsh(matrix)[0]) * np.eye(p)
+
+
+@pytest.mark.parametrize("kind", [np.array, np.asfortranarray, sparse.coo_array])
+@pytest.mark.parametrize("neighbours", [0, 1, 4, 12, 200])
+@pytest.mark.parametrize("p", [2, 64, 150])
+def test_bic_at_any_density(p, neighbours, kind):
+    covariance = np.cov(np.random.default_rng(1).standard_normal((p, 50)))
+    precision = random_precision(p, neighbours, 0.01)
+    expected = np.trace(precision @ covariance) - np.linalg.slogdet(precision)[1]
+    expected += np.count_nonzero(np.tril(precision)) * np.log(50) / 50
+    assert gaussian_bic(kind(precision), covariance, 50) == pytest.approx(expected, rel=1e-10)
+    assert gaussian_bic(kind(random_precision(p, neighbours, -0.01)), covariance, 50) == np.inf
+
+
 def walk(diagonals):
     """BIC is least at 1. Every penalty is small enough to stop at."""
     grid = penalty_grid(np.geomspace(1e-2, 1e-3, len(diagonals)), 1000, 1.0)

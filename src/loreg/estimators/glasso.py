@@ -64,8 +64,7 @@ class GLasso(PrecisionEstimator):
         penalties.check_path_parameters(self.alphas, self.early_stopping)
 
     def _estimate(self, sample: Sample) -> sparse.sparray:
-        largest = penalties.largest_correlation(sample.correlation)
-        grid = penalties.penalty_grid(self.alphas, sample.n, largest)
+        grid = penalties.correlation_grid(self.alphas, sample.n, sample.correlation)
         covariance = penalties.working_covariance(sample, grid)
         path = _until_failure(covariance, grid.alphas, sample.n)
         if self.early_stopping:

@@ -41,13 +41,18 @@ def fit_node(
     for length in (max(1, int(length)) for length in lengths):
         betas = glmnet_path(data, node, alphas[:length])
         if not len(betas):
-            return NodeFit(0, np.zeros(data.shape[1]), 1 + design.means[node] ** 2, False)
+            return NodeFit(0, np.zeros(0, int), np.zeros(0), 1 + design.means[node] ** 2, False)
+        solutions = [(np.flatnonzero(beta), beta[beta != 0]) for beta in betas]
         criteria, variances = np.transpose(
-            [assess(design, node, beta, design.correlation @ beta) for beta in betas]
+            [
+                assess(design, node, predictors, beta, beta @ design.correlation[predictors])
+                for predictors, beta in solutions
+            ]
         )
         visited = range(1, len(betas) + 1) if early_stopping else ()
         stop = next((end for end in visited if is_past_minimum(design, criteria[:end])), None)
         if stop or len(betas) < length:
             break
     best = int(criteria[:stop].argmin())
-    return NodeFit(best, betas[best], variances[best], bool(stop) or len(betas) == count)
+    predictors, beta = solutions[best]
+    return NodeFit(best, predictors, beta, variances[best], bool(stop) or len(betas) == count)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +20,8 @@ from loreg.solvers.threads import map_chunks
 
 SOLVERS = ("native", "glmnet")
 NODES_PER_CHUNK = 4
-
-
-class _SparseFit(NamedTuple):
-    step: int
-    predictors: np.ndarray
-    beta: np.ndarray
-    residual_variance: float
-    converged: bool
+# Subtracting a larger mean from the products of columns with unit mean squares would lose digits.
+LARGEST_MEAN = 0.9
 
 
 class NodewiseLasso(NodewiseEstimator):
@@ -109,24 +102,18 @@ class NodewiseLasso(NodewiseEstimator):
             )
 
     def _regress(self, sample: Sample, nodes: np.ndarray) -> Regressions:
-        centred, means = sample, np.zeros(sample.p)
-        if self.assume_centered:  # the intercept is fitted all the same
-            values = sample.standardized * sample.scale
-            centred = standardize(values, sample.names, assume_centered=False)
-            means = centred.location / centred.scale
-        design = Design(centred.correlation, means, sample.n, hbic_penalty(sample.n, sample.p))
-        largest = penalties.largest_correlation(design.correlation)
-        grid = penalties.penalty_grid(self.alphas, sample.n, largest)
-        # The columns' standard deviations, in the data's units and in those of the grid.
-        deviations = centred.scale
+        design, deviations = _design(sample)
+        grid = penalties.correlation_grid(self.alphas, sample.n, design.correlation[:, : sample.p])
+        # The columns' standard deviations in the units of the grid.
         units = np.ones(sample.p) if grid.standardized else deviations
 
-        fits = self._fit_nodes(centred, design, nodes, lambda node: grid.alphas / units[node])
+        fits = self._fit_nodes(sample, design, nodes, grid.alphas / units[nodes, None])
         self.alphas_, self.alpha_ = grid.alphas, grid.alphas[[fit.step for fit in fits]]
         _warn_of_limits(sample.names[nodes], fits, grid, sample.n)
 
         owners = np.repeat(np.arange(len(nodes)), [len(fit.beta) for fit in fits])
-        predictors, responses = np.concatenate([fit.predictors for fit in fits]), nodes[owners]
+        predictors = np.concatenate([fit.predictors for fit in fits], dtype=int)
+        responses = nodes[owners]
         beta = np.concatenate([fit.beta for fit in fits])
         norms = np.bincount(owners, np.abs(beta) / units[predictors], len(nodes))
         variances = np.array([fit.residual_variance for fit in fits])
@@ -140,24 +127,26 @@ class NodewiseLasso(NodewiseEstimator):
 
     def _fit_nodes(
         self,
-        centred: Sample,
+        sample: Sample,
         design: Design,
         nodes: np.ndarray,
-        alphas_of: Callable[[int], np.ndarray],
-    ) -> list[_SparseFit]:
+        alphas: np.ndarray,
+    ) -> list[NodeFit]:
+        """``alphas`` has a row for each of ``nodes``."""
         fit_node: Callable[..., NodeFit] = lasso_path.fit_node
         if self.solver == "glmnet":
-            fit_node = partial(glmnet.fit_node, centred.standardized)
+            fit_node = partial(glmnet.fit_node, _centred(sample).standardized)
 
-        def fit(node: int) -> _SparseFit:
-            step, beta, variance, converged = fit_node(
-                design, node, alphas_of(node), bool(self.early_stopping)
-            )
-            (predictors,) = (beta != 0).nonzero()
-            return _SparseFit(step, predictors, beta[predictors], variance, converged)
+        listed, early_stopping = nodes.tolist(), bool(self.early_stopping)
+
+        def fit(start: int, stop: int) -> list[NodeFit]:
+            return [
+                fit_node(design, listed[at], alphas[at], early_stopping)
+                for at in range(start, stop)
+            ]
 
         chunks = map_chunks(
-            lambda start, stop: [fit(node) for node in nodes[start:stop].tolist()],
+            fit,
             len(nodes),
             chunk=NODES_PER_CHUNK,
             threads=self._threads,
@@ -166,8 +155,29 @@ class NodewiseLasso(NodewiseEstimator):
         return list(chain.from_iterable(chunks))
 
 
+def _centred(sample: Sample) -> Sample:
+    if sample.centred:
+        return sample
+    return standardize(sample.standardized * sample.scale, sample.names, assume_centered=False)
+
+
+def _design(sample: Sample) -> tuple[Design, np.ndarray]:
+    """With the columns' standard deviations. An intercept is fitted even if no mean is assumed."""
+    price = hbic_penalty(sample.n, sample.p)
+    means = np.zeros(sample.p)
+    if not sample.centred:
+        means = np.ones(sample.rows) @ sample.standardized / sample.rows
+    if np.abs(means).max() > LARGEST_MEAN:
+        centred = _centred(sample)
+        design, deviations = _design(centred)
+        return design._replace(means=centred.location / deviations), deviations
+    spreads = np.sqrt(1 - means**2)
+    correlation = lasso_path.padded_correlation(sample.correlation, means, spreads)
+    return Design(correlation, means / spreads, sample.n, price), sample.scale * spreads
+
+
 def _warn_of_limits(
-    names: np.ndarray, fits: list[_SparseFit], grid: penalties.PenaltyGrid, n: int
+    names: np.ndarray, fits: list[NodeFit], grid: penalties.PenaltyGrid, n: int
 ) -> None:
     def named(affected: np.ndarray) -> str:
         return f"{len(affected)} node(s) ({listing(affected)})"

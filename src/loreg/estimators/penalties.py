@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
 from loreg.estimators.sample import Sample
 from loreg.estimators.validation import check_choice, is_count
 from loreg.exceptions import warn
 from loreg.inference.matrices import rescale
+from loreg.solvers.determinant import log_determinant
 from loreg.solvers.threads import progress_bar
 
 Estimate: TypeAlias = sparse.sparray | np.ndarray
@@ -64,8 +65,12 @@ def penalty_grid(alphas: Any, n: int, largest: float) -> PenaltyGrid:
     )
 
 
-def largest_correlation(correlation: np.ndarray) -> float:
-    """The penalty below which the Lasso and the graphical lasso have their first edge."""
+def correlation_grid(alphas: Any, n: int, correlation: np.ndarray) -> PenaltyGrid:
+    """A count starts where the Lasso and the graphical lasso have their first edge."""
+    return penalty_grid(alphas, n, _largest_correlation(correlation) if is_count(alphas, 2) else 0)
+
+
+def _largest_correlation(correlation: np.ndarray) -> float:
     p = len(correlation)
     # Each row of this view runs from just after one diagonal entry to just before the next.
     off_diagonal = correlation.ravel("K")[1:].reshape(p - 1, p + 1)[:, :-1]
@@ -87,17 +92,22 @@ def in_data_units(precision: Estimate, sample: Sample, grid: PenaltyGrid) -> spa
 
 def gaussian_bic(precision: Estimate, covariance: np.ndarray, n: int) -> float:
     """``-log det P + tr(P S) + (log n / n) #{i <= j: P_ij != 0}``; infinite unless P > 0."""
-    dense = precision if isinstance(precision, np.ndarray) else precision.toarray()
-    nonzero = np.count_nonzero(dense != 0)
-    if nonzero == len(dense) and (dense.diagonal() > 0).all():  # as at the start of every path
-        log_determinant = np.log(dense.diagonal()).sum()
-    else:
-        factor, failed = linalg.lapack.dpotrf(dense.T, clean=False, lower=True)
-        if failed:
-            return math.inf
-        log_determinant = 2 * np.log(factor.diagonal()).sum()
-    parameters = (nonzero + len(dense)) / 2
-    return float(np.vdot(dense, covariance) - log_determinant + parameters * math.log(n) / n)
+    rows, columns, values = _nonzero_entries(precision)
+    p = len(covariance)
+    logarithm = log_determinant(rows, columns, values, p)
+    if not math.isfinite(logarithm):
+        return math.inf
+    fit = values @ covariance[rows, columns] - logarithm
+    return float(fit + (len(values) + p) / 2 * math.log(n) / n)
+
+
+def _nonzero_entries(matrix: Estimate) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    if isinstance(matrix, np.ndarray):
+        rows, columns = np.divmod(np.flatnonzero(matrix != 0), len(matrix))
+        return rows, columns, matrix[rows, columns]
+    entries = matrix.tocoo(copy=False)
+    kept = entries.data != 0
+    return entries.row[kept].astype(int), entries.col[kept].astype(int), entries.data[kept]
 
 
 class Candidate(NamedTuple):
@@ -115,24 +125,20 @@ def assess(alpha: float, precision: Estimate, covariance: np.ndarray, n: int) ->
 def until_past_minimum(
     path: Iterable[Candidate], covariance: np.ndarray, n: int
 ) -> Iterator[Candidate]:
-    criteria = []
-    for candidate in path:
-        yield candidate
-        criteria.append(candidate.bic)
-        if _is_past_minimum(criteria, candidate.alpha, covariance, n):
-            return
-
-
-def _is_past_minimum(criteria: list[float], alpha: float, covariance: np.ndarray, n: int) -> bool:
-    """Whether BIC, last evaluated at ``alpha``, is rising because edges now enter by chance.
+    """End the path once BIC is rising because edges now enter by chance.
 
     At larger penalties a rise says little: a correlated block's edges are paid for all at once,
     and improve the fit only as the penalty falls.
     """
     margin = max(len(covariance), STOPPING_EDGES) * math.log(n) / n
     noise = STOPPING_STANDARD_ERRORS * np.median(covariance.diagonal()) / math.sqrt(n)
-    clearly_worse = min(criteria) + margin < criteria[-1] < math.inf
-    return bool(clearly_worse and criteria[-1] > criteria[-2] and alpha <= noise)
+    criteria = []
+    for candidate in path:
+        yield candidate
+        criteria.append(candidate.bic)
+        clearly_worse = min(criteria) + margin < criteria[-1] < math.inf
+        if clearly_worse and criteria[-1] > criteria[-2] and candidate.alpha <= noise:
+            return
 
 
 class Selection(NamedTuple):

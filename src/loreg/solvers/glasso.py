@@ -8,9 +8,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from loreg.solvers.jit import kernel, vector_kernel
-from loreg.solvers.lasso import solve_lasso
+from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.lasso import (
+    LANES,
+    Problem,
+    Workspace,
+    padded_zeros,
+    solve_lasso,
+    whole_vectors,
+    workspace,
+)
 
 # On a sweep's largest change in W, relative to the two variables' conditional deviations.
 # It tightens with the penalty, since the condition number of W then grows.
@@ -24,18 +33,25 @@ FIRST_INNER_TOLERANCE = 1e-2
 # A longer stride would start from a nearly singular W, so penalties are put in between.
 SMALLEST_RATIO = 0.25
 # Ctrl-C works between calls, each of which updates columns with about this many entries in all.
-ENTRIES_PER_CALL = 40_000
+ENTRIES_PER_CALL = 80_000
 
 
 class _State(NamedTuple):
-    """Row j of ``betas`` is column j's Lasso solution, and ``deviations[j]`` is P_jj ** -0.5."""
+    """Column j's Lasso solution is the first ``sizes[j]`` of ``supports[j]`` and ``betas[j]``.
+
+    ``deviations[j]`` is P_jj ** -0.5. S and W have the rows of ``padded_zeros``.
+    """
 
     covariance: np.ndarray
     inverse: np.ndarray
+    supports: np.ndarray
     betas: np.ndarray
+    sizes: np.ndarray
     deviations: np.ndarray
+    space: Workspace
 
 
+@kernel
 def component_order(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Order the variables so that, at any penalty, each connected component is one run of them.
 
@@ -45,12 +61,18 @@ def component_order(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     p = len(covariance)
     order, links = np.empty(p, dtype=np.int64), np.empty(p)
-    strongest, waiting = np.zeros(p), np.ones(p, dtype=bool)
+    strongest = np.zeros(p)  # negative for a variable that has its place
+    variable = 0
     for position in range(p):
-        order[position] = variable = strongest.argmax()
-        links[position] = strongest[variable]
-        strongest[variable], waiting[variable] = -1.0, False
-        np.maximum(strongest, np.abs(covariance[variable]), out=strongest, where=waiting)
+        order[position], links[position] = variable, strongest[variable]
+        strongest[variable] = best = -1.0
+        row = covariance[variable]
+        for other in range(p):
+            if strongest[other] >= 0:
+                strongest[other] = max(strongest[other], abs(row[other]))
+        for other in range(p):
+            if strongest[other] > best:
+                variable, best = other, strongest[other]
     return order, links
 
 
@@ -68,7 +90,22 @@ def _warm_start(
         state.deviations[row] = min(state.deviations[row], np.sqrt(state.inverse[row, row]))
 
 
-@vector_kernel
+@inline_kernel
+def _replace_column(state: _State, column: int, first: int, last: int) -> float:
+    """Put the fitted values into W, and return how far they moved."""
+    fitted, current, deviations = state.space.fitted, state.inverse[column], state.deviations
+    # Non-negative floats order as their bits do, and a maximum of integers vectorizes.
+    largest = np.int64(0)
+    for other in range(np.uint64(first), np.uint64(last)):
+        move = np.float64(abs(fitted[other] - current[other]) / deviations[other])
+        largest = max(largest, move.view(np.int64))
+        current[other] = fitted[other]
+    for other in range(np.uint64(first), np.uint64(min(last, len(state.inverse)))):
+        state.inverse[other, np.uint64(column)] = fitted[other]
+    return np.int64(largest).view(np.float64) / deviations[column]
+
+
+@inline_kernel
 def _update_columns(
     state: _State,
     columns: np.ndarray,
@@ -79,52 +116,39 @@ def _update_columns(
     changes: np.ndarray,
 ) -> bool:
     """Record how far each column moved. False means that a Lasso problem did not converge."""
-    space, moves = np.empty(len(firsts)), np.empty(len(firsts))
-    move_bits = moves.view(np.int64)
+    fitted, deviations = state.space.fitted, state.deviations
     for column in columns:
-        first, last = firsts[column], lasts[column]
-        own, fitted = column - first, space[first:last]
-        target, current = state.covariance[column, first:last], state.inverse[column, first:last]
-        beta, deviations = state.betas[column, first:last], state.deviations[first:last]
-        slack = tolerance * deviations[own]
+        # Whole vectors may reach into other components, where W is zero and nothing can enter.
+        first, last = firsts[column] & -LANES, whole_vectors(lasts[column])
+        target, active, beta = state.covariance[column], state.supports[column], state.betas[column]
+        slack = tolerance * deviations[column]
         variance = 0.0
         while variance <= 0:  # too rough a solution would leave W indefinite
-            solved = solve_lasso(
-                state.inverse, first, target, own, alpha, slack, deviations, beta, fitted
-            )
+            problem = Problem(state.inverse, target, column, first, last, alpha, slack, deviations)
+            size, solved = solve_lasso(problem, active, beta, state.sizes[column], state.space)
+            state.sizes[column] = size
             if not solved or slack == 0:
                 return False
-            variance = fitted[own] = current[own]
-            for other in range(len(beta)):
-                variance -= beta[other] * fitted[other]
+            variance = fitted[column] = float(state.inverse[column, column])
+            for position in range(size):
+                variance -= beta[position] * fitted[active[position]]
             slack *= 1e-3
-        deviations[own] = np.sqrt(variance)
-
-        # Non-negative floats order as their bits do, and a maximum of integers vectorizes.
-        for other in range(len(beta)):
-            moves[other] = abs(fitted[other] - current[other]) / deviations[other]
-            current[other] = fitted[other]
-        largest = 0
-        for other in range(len(beta)):
-            largest = max(largest, move_bits[other])
-        move_bits[0] = largest
-        mirror = state.inverse[first:last, column]
-        for other in range(len(beta)):
-            mirror[other] = fitted[other]
-        changes[column] = moves[0] / deviations[own]
+        deviations[column] = np.sqrt(variance)
+        changes[column] = _replace_column(state, column, first, last)
     return True
 
 
 def _solve(state: _State, starts: np.ndarray, alpha: float, shrinkage: float) -> bool:
     """Sweep each component until it settles, and return whether all did."""
     p = len(state.covariance)
-    sizes = np.diff(starts, append=p)
-    firsts, lasts = np.repeat(starts, sizes), np.repeat(starts + sizes, sizes)
+    ends = np.concatenate([starts[1:], [p]])
+    sizes = ends - starts
+    firsts, lasts = starts.repeat(sizes), ends.repeat(sizes)
     _warm_start(state, firsts, lasts, alpha, shrinkage)
-    columns, changes = np.arange(p), np.zeros(p)
-    goal = np.clip(
-        10 * LOOSE_GOAL * alpha / state.inverse.diagonal().mean(), TIGHT_GOAL, LOOSE_GOAL
-    )
+    if len(starts) == p:  # that alone solves for a variable with no links
+        return True
+    columns, changes = np.flatnonzero(lasts - firsts > 1), np.zeros(p)
+    goal = min(max(10 * LOOSE_GOAL * alpha * p / state.inverse.trace(), TIGHT_GOAL), LOOSE_GOAL)
     tolerance, per_call = FIRST_INNER_TOLERANCE, max(1, ENTRIES_PER_CALL // p)
     for _ in range(MOST_SWEEPS):
         for start in range(0, len(columns), per_call):
@@ -133,21 +157,40 @@ def _solve(state: _State, starts: np.ndarray, alpha: float, shrinkage: float) ->
                 return False
         if tolerance <= goal:
             moving = np.maximum.reduceat(changes, starts) > goal
-            columns = np.flatnonzero(np.repeat(moving, sizes))
+            columns = np.flatnonzero(moving.repeat(sizes))
             if not len(columns):
                 return True
         tolerance = max(min(INNER_SHRINKAGE * tolerance, INNER_SHARE * changes.max()), goal / 1000)
     return False
 
 
-def glasso_path(covariance: np.ndarray, alphas: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
+@kernel
+def _reorder(matrix: np.ndarray, order: np.ndarray, result: np.ndarray) -> None:
+    for row in range(len(order)):
+        for column in range(len(order)):
+            result[row, column] = matrix[np.uint64(order[row]), np.uint64(order[column])]
+
+
+def _diagonal_solution(covariance: np.ndarray, order: np.ndarray, alpha: float) -> _State:
+    p = len(order)
+    ordered, inverse = padded_zeros(p), padded_zeros(p)
+    _reorder(covariance, order, ordered)
+    np.fill_diagonal(inverse, ordered.diagonal() + alpha)
+    deviations = np.ones(inverse.shape[1])
+    deviations[:p] = np.sqrt(inverse.diagonal())
+    supports, sizes = np.empty((p, p), dtype=np.uint32), np.zeros(p, dtype=np.int64)
+    space = workspace(len(deviations), p)
+    return _State(ordered, inverse, supports, np.empty((p, p)), sizes, deviations, space)
+
+
+def glasso_path(
+    covariance: np.ndarray, alphas: np.ndarray
+) -> Iterator[tuple[sparse.coo_array, bool]]:
     """Yield the estimate at each of the descending ``alphas``, and whether it converged."""
     order, links = component_order(covariance)
-    ordered = covariance[np.ix_(order, order)]
-    # The diagonal solution, which holds down to the strongest link.
+    # The diagonal solution holds down to the strongest link.
     previous = max(links.max(), alphas[0])
-    variances = ordered.diagonal() + previous
-    state = _State(ordered, np.diag(variances), np.zeros_like(ordered), np.sqrt(variances))
+    state = _diagonal_solution(covariance, order, previous)
     for alpha in alphas:
         while True:
             step = max(alpha, SMALLEST_RATIO * previous)
@@ -155,21 +198,30 @@ def glasso_path(covariance: np.ndarray, alphas: np.ndarray) -> Iterator[tuple[np
             previous = step
             if step == alpha or not converged:
                 break
-        yield _precision(state, order), converged
+        yield sparse.coo_array(_precision(state, order), shape=covariance.shape), converged
 
 
 @kernel
-def _precision(state: _State, order: np.ndarray) -> np.ndarray:
+def _precision(
+    state: _State, order: np.ndarray
+) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
     """In the caller's order. An entry that only one of its two columns has is below tolerance."""
     p = len(order)
-    precision = np.zeros((p, p))
-    diagonal = state.deviations**-2
+    most = p + state.sizes.sum()
+    values, rows, columns = np.empty(most), np.empty(most, np.int32), np.empty(most, np.int32)
     for row in range(p):
-        precision[order[row], order[row]] = diagonal[row]
-        for column in range(row):
-            if state.betas[row, column] != 0 and state.betas[column, row] != 0:
-                both = state.betas[row, column] * diagonal[row]
-                both += state.betas[column, row] * diagonal[column]
-                precision[order[row], order[column]] = -both / 2
-                precision[order[column], order[row]] = -both / 2
-    return precision
+        values[row], rows[row], columns[row] = state.deviations[row] ** -2, order[row], order[row]
+    count, passed = p, np.zeros(p, dtype=np.int64)  # supports ascend, so each is read once
+    for row in range(p):
+        for position in range(state.sizes[row]):
+            column = state.supports[row, position]
+            at, end = passed[column], state.sizes[column]
+            while at < end and state.supports[column, at] < row:
+                at += 1
+            passed[column] = at
+            if at < end and state.supports[column, at] == row:
+                both = state.betas[row, position] * values[row]
+                both += state.betas[column, at] * values[column]
+                values[count], rows[count], columns[count] = -both / 2, order[row], order[column]
+                count += 1
+    return values[:count], (rows[:count], columns[:count])

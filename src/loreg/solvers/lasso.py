@@ -1,5 +1,7 @@
 """One Lasso problem, by coordinate descent on an active block of the Gram matrix."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from loreg.solvers import simd
@@ -14,31 +16,114 @@ PASSES_PER_SOLVE = 30
 RIDGE = 1e-11
 
 
+class Problem(NamedTuple):
+    """Minimize ``b'Gb / 2 - target'b + alpha |b|_1`` with ``b[excluded] = 0``.
+
+    ``gram`` has the rows of ``padded_zeros``. Only the variables from ``first`` up to ``last``,
+    which are multiples of ``LANES``, take part. Coordinate k is optimal when its subgradient is
+    within ``tolerance * scale[k]`` of zero.
+    """
+
+    gram: np.ndarray
+    target: np.ndarray
+    excluded: int
+    first: int
+    last: int
+    alpha: float
+    tolerance: float
+    scale: np.ndarray
+
+
+class Workspace(NamedTuple):
+    """Memory for problems with at most ``capacity`` active variables.
+
+    ``words`` is the memory of ``flags``, so that eight unset ones are passed at once.
+    """
+
+    capacity: int
+    block: np.ndarray
+    fitted: np.ndarray
+    flags: np.ndarray
+    words: np.ndarray
+
+
+def padded_zeros(p: int) -> np.ndarray:
+    """Room for a p x p matrix, in rows of whole vectors.
+
+    Their number is odd, so that the entries of a column do not evict each other from the cache.
+    """
+    width = (-(-p // LANES) | 1) * LANES
+    return simd.aligned_zeros(p * width, np.float64).reshape(p, width)
+
+
 @inline_kernel
-def _descend(
-    block: np.ndarray,
-    gradient: np.ndarray,
-    beta: np.ndarray,
-    inverse_diagonal: np.ndarray,
-    slack: np.ndarray,
-    alpha: float,
-) -> bool:
-    """Cycle until no coordinate is further than its ``slack`` from optimal; tell if none is."""
-    stride = len(gradient)
-    for _ in range(PASSES_PER_SOLVE + len(beta) // 2):
+def whole_vectors(length: int) -> int:
+    return (length + LANES - 1) & -LANES
+
+
+@kernel
+def _aligned_empty(length: int) -> np.ndarray:
+    padded = np.empty(length + LANES)
+    skip = -np.int64(padded.ctypes.data) % 64 // 8
+    return padded[skip : skip + length]
+
+
+@kernel
+def workspace(width: int, capacity: int) -> Workspace:
+    block = _aligned_empty((capacity + 3) * whole_vectors(capacity))
+    words = np.empty(width // 8, dtype=np.uint64)
+    return Workspace(capacity, block, _aligned_empty(width), words.view(np.uint8), words)
+
+
+@inline_kernel
+def _gather(problem: Problem, active: np.ndarray, beta: np.ndarray, space: np.ndarray) -> None:
+    """Fill rows of ``space`` with the block, the gradient, the inverse diagonal and the slack."""
+    size, stride = len(active), whole_vectors(len(active))
+    gradient = space[size * stride :]
+    inverse_diagonal, slack = gradient[stride:], gradient[2 * stride :]
+    for position in range(size + 1):
+        simd.store(space, (position + 1) * stride - LANES, simd.broadcast(0.0))
+    for position in range(size):
+        variable = active[position]
+        row, gathered = problem.gram[variable], space[position * stride :]
+        for other in range(size):
+            gathered[other] = row[active[other]]
+        gradient[position] = problem.target[variable]
+        inverse_diagonal[position] = inverse = 1 / row[variable]
+        slack[position] = problem.tolerance * problem.scale[variable] * inverse
+    for start in range(0, stride, LANES):
+        total = simd.load(gradient, start)
+        for position in range(size):
+            column = simd.load(space, position * stride + start)
+            total = simd.subtract_product(total, simd.broadcast(beta[position]), column)
+        simd.store(gradient, start, total)
+
+
+@inline_kernel
+def _descend(space: np.ndarray, beta: np.ndarray, alpha: float) -> bool:
+    """Cycle until no coordinate is further than its slack from optimal; tell if none is."""
+    size, stride = len(beta), whole_vectors(len(beta))
+    gradient = space[size * stride :]
+    inverse_diagonal, slack = gradient[stride:], gradient[2 * stride :]
+    for _ in range(PASSES_PER_SOLVE + size // 2):
         settled = True
-        for position in range(len(beta)):
+        slope = gradient[0]
+        for position in range(size):
             at = np.uint64(position)  # unsigned indices skip the test for negative ones
-            free = beta[at] + gradient[at] * inverse_diagonal[at]
-            threshold = alpha * inverse_diagonal[at]
-            shrunk = free - min(max(free, -threshold), threshold)
-            step = shrunk - beta[at]
+            # Soft thresholding: the step to zero, kept between those for the two signs.
+            low = (slope - alpha) * inverse_diagonal[at]
+            high = (slope + alpha) * inverse_diagonal[at]
+            step = -beta[at] if -beta[at] > low else low
+            step = high if high < step else step
+            # The next slope is updated apart, so that the next step need not wait for memory.
+            slope = gradient[np.uint64(position + 1)]
             if step != 0:
-                beta[at] = shrunk
-                settled &= abs(step) <= slack[at] * inverse_diagonal[at]
+                slope -= step * space[np.uint64(position * stride + position + 1)]
+                beta[at] += step
+                settled &= abs(step) <= slack[at]
                 steps = simd.broadcast(step)
                 for start in range(0, stride, LANES):
-                    column = simd.load(block, position * stride + start)
+                    column = simd.load(space, position * stride + start)
                     total = simd.subtract_product(simd.load(gradient, start), steps, column)
                     simd.store(gradient, start, total)
         if settled:
@@ -47,11 +132,11 @@ def _descend(
 
 
 @vector_kernel
-def _solve_on_support(
-    block: np.ndarray, gradient: np.ndarray, beta: np.ndarray, alpha: float
-) -> bool:
+def _solve_on_support(space: np.ndarray, beta: np.ndarray, alpha: float) -> bool:
     """Move towards the optimum with the present signs; tell if no coefficient reached zero."""
-    support = np.flatnonzero(beta)
+    stride = whole_vectors(len(beta))
+    block = space[: (len(beta) + 1) * stride].reshape(-1, stride)
+    gradient, support = block[-1], np.flatnonzero(beta)
     size = len(support)
     lower, step = np.empty((size, size)), np.empty(size)
     for row in range(size):  # a Cholesky factorization, with the forward substitution
@@ -84,101 +169,97 @@ def _solve_on_support(
 
 
 @inline_kernel
-def _combine_rows(
-    gram: np.ndarray, first: int, rows: np.ndarray, weights: np.ndarray, total: np.ndarray
-) -> None:
-    """``total = weights @ gram[first:, first:][rows, :len(total)]``, four rows at a time."""
-    last = first + len(total)
-    total[:] = 0.0
-    whole = len(rows) & -4
-    for at in range(0, whole, 4):
-        a, b = gram[first + rows[at], first:last], gram[first + rows[at + 1], first:last]
-        c, d = gram[first + rows[at + 2], first:last], gram[first + rows[at + 3], first:last]
-        wa, wb, wc, wd = weights[at], weights[at + 1], weights[at + 2], weights[at + 3]
-        for column in range(len(total)):
-            total[column] += (wa * a[column] + wb * b[column]) + (wc * c[column] + wd * d[column])
-    for at in range(whole, len(rows)):
-        a, wa = gram[first + rows[at], first:last], weights[at]
-        for column in range(len(total)):
-            total[column] += wa * a[column]
+def _drop_zeros(active: np.ndarray, beta: np.ndarray, size: int) -> int:
+    kept = 0
+    for position in range(size):
+        value = beta[position]
+        active[np.uint64(kept)], beta[np.uint64(kept)] = active[position], value
+        kept += value != 0
+    return kept
 
 
 @inline_kernel
-def _append_flagged(flags: np.ndarray, words: np.ndarray, listed: np.ndarray, size: int) -> int:
-    """``words`` is the memory of ``flags``, so that eight unset ones are passed at once."""
-    for word in range(len(words)):
-        if words[word]:
-            for variable in range(8 * word, 8 * word + 8):
-                listed[size] = variable
-                size += flags[variable]
+def _combine_rows(
+    problem: Problem, rows: np.ndarray, weights: np.ndarray, total: np.ndarray
+) -> None:
+    """``total = weights @ gram[rows]``, four rows at a time."""
+    gram, starts = problem.gram, range(problem.first, problem.last, LANES)
+    for start in starts:
+        simd.store(total, start, simd.broadcast(0.0))
+    whole = len(rows) & -4
+    for at in range(0, whole, 4):
+        a, b, c, d = gram[rows[at]], gram[rows[at + 1]], gram[rows[at + 2]], gram[rows[at + 3]]
+        wa, wb = simd.broadcast(-weights[at]), simd.broadcast(-weights[at + 1])
+        wc, wd = simd.broadcast(-weights[at + 2]), simd.broadcast(-weights[at + 3])
+        for start in starts:
+            part = simd.subtract_product(simd.load(total, start), wa, simd.load(a, start))
+            part = simd.subtract_product(part, wb, simd.load(b, start))
+            part = simd.subtract_product(part, wc, simd.load(c, start))
+            simd.store(total, start, simd.subtract_product(part, wd, simd.load(d, start)))
+    for at in range(whole, len(rows)):
+        a, wa = gram[rows[at]], simd.broadcast(-weights[at])
+        for start in starts:
+            part = simd.subtract_product(simd.load(total, start), wa, simd.load(a, start))
+            simd.store(total, start, part)
+
+
+@inline_kernel
+def _append_violators(
+    problem: Problem, active: np.ndarray, beta: np.ndarray, size: int, space: Workspace
+) -> int:
+    """Add, at zero, the variables that ``space.fitted`` shows not to be optimal there."""
+    first, last = problem.first, problem.last
+    target, fitted = problem.target[first:last], space.fitted[first:last]
+    scale, flags = problem.scale[first:last], space.flags[first:last]
+    for at in range(last - first):
+        flags[at] = abs(target[at] - fitted[at]) > problem.alpha + problem.tolerance * scale[at]
+    space.flags[problem.excluded] = False
+    for position in range(size):
+        space.flags[active[position]] = False
+    for word in range(first // 8, last // 8):
+        bits = space.words[np.uint64(word)]
+        while bits:
+            active[size], beta[size] = 8 * word + np.int64(simd.lowest_bit(bits)) // 8, 0.0
+            size += 1
+            bits &= bits - np.uint64(1)
     return size
 
 
-@kernel
+@inline_kernel
+def _sort(active: np.ndarray, beta: np.ndarray, size: int) -> None:
+    for position in range(1, size):
+        variable, value = active[position], beta[position]
+        while position and active[position - 1] > variable:
+            active[position], beta[position] = active[position - 1], beta[position - 1]
+            position -= 1
+        active[position], beta[position] = variable, value
+
+
+@inline_kernel
 def solve_lasso(
-    gram: np.ndarray,
-    first: int,
-    target: np.ndarray,
-    excluded: int,
-    alpha: float,
-    tolerance: float,
-    scale: np.ndarray,
-    beta: np.ndarray,
-    fitted: np.ndarray,
-) -> bool:
-    """Minimize ``b'Gb / 2 - target'b + alpha |b|_1`` with ``b[excluded] = 0``; tell if converged.
+    problem: Problem, active: np.ndarray, beta: np.ndarray, size: int, space: Workspace
+) -> tuple[int, bool]:
+    """Return the new ``size``, and whether the solver converged.
 
-    G is the diagonal block of ``gram`` that starts at ``first``. ``beta`` is the starting point
-    and the result, and ``fitted`` becomes ``G beta``. Coordinate k is optimal when its
-    subgradient is within ``tolerance * scale[k]`` of zero.
+    The first ``size`` of ``active`` and ``beta`` are the starting point, and become the non-zero
+    coefficients, in order. ``space.fitted`` becomes ``G b``. If the size is beyond the capacity
+    of ``space``, call again with a larger one.
     """
-    active = np.empty(len(beta) + 1, dtype=np.uint32)
-    words = np.zeros((len(beta) + 7) // 8, dtype=np.uint64)
-    flags = words.view(np.uint8)
-    for variable in range(len(beta)):
-        flags[variable] = beta[variable] != 0
-    size = _append_flagged(flags, words, active, 0)
-
     work = MOST_WORK
-    while True:
-        stride = (size + LANES - 1) & -LANES
-        space = np.zeros((size + 4, stride))
-        block, gradient = space.ravel(), space[size]
-        values, inverse_diagonal, slack = space[-3, :size], space[-2], space[-1]
-        for position in range(size):
-            values[position] = beta[active[position]]
-        for position in range(size):
-            variable = active[position]
-            row, gathered = gram[first + variable, first:], space[position]
-            residual = target[variable]
-            for other in range(size):
-                gathered[other] = row[active[other]]
-                residual -= gathered[other] * values[other]
-            gradient[position] = residual
-            inverse_diagonal[position] = 1 / row[variable]
-            slack[position] = tolerance * scale[variable]
-
-        work -= size * len(beta) + 1000
-        while work > 0 and not _descend(block, gradient, values, inverse_diagonal, slack, alpha):
-            reached = False
-            while work > 0 and not reached:
-                reached = _solve_on_support(space, gradient, values, alpha)
-                work -= (size + 50) ** 3 / 3
-
-        kept = 0
-        for position in range(size):
-            beta[active[position]] = values[position]
-            active[kept], values[kept] = active[position], values[position]
-            kept += values[position] != 0
-        _combine_rows(gram, first, active[:kept], values, fitted)
-        if work <= 0:
-            return False
-
-        for variable in range(len(beta)):
-            violated = (
-                abs(target[variable] - fitted[variable]) > alpha + tolerance * scale[variable]
-            )
-            flags[variable] = violated & (beta[variable] == 0) & (variable != excluded)
-        size = _append_flagged(flags, words, active, kept)
+    while size <= space.capacity:
+        work -= size * (problem.last - problem.first) + 1000
+        if size:
+            _gather(problem, active[:size], beta, space.block)
+            while work > 0 and not _descend(space.block, beta[:size], problem.alpha):
+                reached = False
+                while work > 0 and not reached:
+                    reached = _solve_on_support(space.block, beta[:size], problem.alpha)
+                    work -= (size + 50) ** 3 / 3
+        size = kept = _drop_zeros(active, beta, size)
+        _combine_rows(problem, active[:size], beta, space.fitted)
+        if work > 0:
+            size = _append_violators(problem, active, beta, size, space)
         if size == kept:
-            return True
+            _sort(active, beta, size)
+            return size, work > 0
+    return size, False
