@@ -5,6 +5,7 @@ from conftest import ROOT
 from scipy import linalg, stats
 
 from loreg.datasets.graphs import GRAPHS
+from loreg.solvers.noise import standard_normal
 from loreg.study.settings import Setting
 
 
@@ -58,6 +59,13 @@ def test_data_depend_on_seed_setting_and_replicate_alone():
     assert np.array_equal(third, Setting("gaussian", "random", 10, 6, seed=1).sample(3))
     other = Setting("subgaussian", "random", 99, 6, seed=1)
     assert np.array_equal(setting.truth.precision, other.truth.precision)
+
+
+def test_normal_noise_is_numpys_stream():
+    ours, numpys = np.random.default_rng(0), np.random.default_rng(0)
+    found = standard_normal(ours, (1000, 500))  # enough to reach the tails' own algorithm
+    np.testing.assert_allclose(found, numpys.standard_normal((1000, 500)), rtol=1e-14)
+    assert ours.random() == numpys.random()
 
 
 @pytest.mark.parametrize("name", GRAPHS)

@@ -13,7 +13,9 @@ SMALLEST_EIGENVALUE = 0.1
 MIXED_WEIGHTS = (0.2, 1.0)
 MIXED_SMALLEST_EIGENVALUE = 0.2
 ROOT_ROUNDING = 1e-13
-STRIP_WIDTH = 40
+STRIP_WIDTH = 8
+# Narrow products are less efficient, so they pay only if they leave out enough of the root.
+LARGEST_STRIP_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Truth:
             strip = slice(start, start + STRIP_WIDTH)
             used = np.flatnonzero(matters[:, strip].any(axis=1))
             strips.append((slice(used[0], used[-1] + 1), strip))
-        is_dense = all(used.stop - used.start == len(sizes) for used, _ in strips)
-        return [(slice(None), slice(None))] if is_dense else strips
+        share = np.mean([used.stop - used.start for used, _ in strips]) / len(sizes)
+        return strips if share <= LARGEST_STRIP_SHARE else [(slice(None), slice(None))]
 
     @cached_property
     def _eigenpairs(self) -> tuple[np.ndarray, np.ndarray]:

@@ -37,7 +37,9 @@ class Distribution:
 
 
 def _gaussian(truth: Truth, n: int, rng: np.random.Generator) -> np.ndarray:
-    return truth.correlate(rng.standard_normal((n, len(truth.precision))))
+    from loreg.solvers.noise import standard_normal  # planning the workflow needs no numba
+
+    return truth.correlate(standard_normal(rng, (n, len(truth.precision))))
 
 
 def _uniform(truth: Truth, n: int, rng: np.random.Generator) -> np.ndarray:
