@@ -8,7 +8,7 @@ from loreg import NodewiseLoreg
 from loreg.estimators.sample import standardize
 from loreg.solvers import sdar
 from loreg.solvers.detection import keep_best
-from loreg.solvers.gram import COARSE_UNIT, gram_matrix, lower_triangle
+from loreg.solvers.gram import COARSE_UNIT, gram_matrix, lower_triangle, packed_gram
 from loreg.study.settings import Setting
 
 pytestmark = pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
@@ -85,7 +85,8 @@ def test_the_lower_index_wins_an_exact_tie():
 @pytest.mark.parametrize("p", [2, 64, 129, 1300])
 def test_both_copies_of_the_gram_matrix(p):
     Z = standardized(np.random.default_rng(p).standard_normal((20, p)))
-    gram, expected = gram_matrix(Z, 2), Z.T @ Z / 20
-    np.testing.assert_allclose(lower_triangle(gram), np.tril(expected), atol=1e-14)
-    coarse = gram.coarse.reshape(p, gram.width)[:, :p]
-    assert np.abs(coarse - COARSE_UNIT * (expected - np.eye(p))).max() <= 0.5 + 1e-6
+    expected = Z.T @ Z / 20
+    for gram in (gram_matrix(Z, 2), packed_gram(expected, 20)):
+        np.testing.assert_allclose(lower_triangle(gram), np.tril(expected), atol=1e-14)
+        coarse = gram.coarse.reshape(p, gram.width)[:, :p]
+        assert np.abs(coarse - COARSE_UNIT * (expected - np.eye(p))).max() <= 0.5 + 1e-6

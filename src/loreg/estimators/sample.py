@@ -42,7 +42,8 @@ class Sample:
 
     @cached_property
     def correlation(self) -> np.ndarray:
-        correlation = self.standardized.T @ self.standardized / self.rows
+        correlation = self.standardized.T @ self.standardized
+        correlation *= 1 / self.rows
         np.fill_diagonal(correlation, 1.0)
         return correlation
 

@@ -10,7 +10,7 @@ from loreg.estimators.sample import Sample
 from loreg.estimators.validation import is_count
 from loreg.exceptions import listing, warn
 from loreg.solvers.correlations import unstored
-from loreg.solvers.gram import GRAM_BYTES_PER_ENTRY, gram_matrix, lower_triangle
+from loreg.solvers.gram import GRAM_BYTES_PER_ENTRY, Gram, gram_matrix, lower_triangle, packed_gram
 from loreg.solvers.scan import scan_bytes
 from loreg.solvers.sdar import SubsetFits, best_subsets
 from loreg.solvers.sdar_blocked import best_subsets_blocked, run_bytes
@@ -20,6 +20,8 @@ ALWAYS_TRIED = 20
 RESERVED_ROWS = 5
 # The correlations of this many variables take 2.4 GB.
 LARGEST_STORED = 20_000
+# Up to this size, one product is quicker than blocks, and other steps can reuse it.
+LARGEST_UNBLOCKED = 512
 
 
 def check_max_size(max_size: Any) -> None:
@@ -51,6 +53,18 @@ def _can_store(sample: Sample) -> bool:
     return needed <= memory.SMALL_ENOUGH or 1.5 * needed <= memory.available_bytes()
 
 
+def _checked_gram(sample: Sample, threads: int) -> Gram:
+    is_small = sample.p <= LARGEST_UNBLOCKED
+    if is_small:
+        gram = packed_gram(sample.correlation, sample.n)
+    else:
+        gram = gram_matrix(sample.standardized, threads, sample.n)
+    if collinearity.has_spare_rows(sample):
+        correlation = sample.correlation if is_small else lower_triangle(gram)
+        collinearity.reject_rank_deficiency(sample, correlation)
+    return gram
+
+
 def select_subsets(
     sample: Sample, nodes: np.ndarray, max_size: int | str, threads: int, label: str | None
 ) -> SubsetFits:
@@ -58,9 +72,7 @@ def select_subsets(
     limit = size_limit(max_size, sample.n, sample.p)
     always_tried = ALWAYS_TRIED if max_size == "auto" else limit
     if _can_store(sample):
-        gram = gram_matrix(sample.standardized, threads, sample.n)
-        if collinearity.has_spare_rows(sample):
-            collinearity.reject_rank_deficiency(sample, lower_triangle(gram))
+        gram = _checked_gram(sample, threads)
         fits = best_subsets(gram, nodes, always_tried, limit, threads=threads, label=label)
     else:
         needed = scan_bytes(sample.rows, sample.p) + run_bytes(len(nodes), always_tried, limit)

@@ -39,10 +39,9 @@ def correlation_at(exact: np.ndarray, first: int, second: int) -> float:
 
 
 @kernel
-def _store_block(
-    block: np.ndarray, top: int, left: int, n: int, exact: np.ndarray, coarse: np.ndarray
-) -> None:
+def _store_block(block: np.ndarray, top: int, left: int, n: int, gram: Gram) -> None:
     rows, columns = block.shape
+    exact, coarse = gram.exact, gram.coarse.reshape(gram.p, gram.width)
     factor = 1.0 / n
     for offset in range(rows):
         row = top + offset
@@ -64,23 +63,32 @@ def _store_block(
                 mirrored[offset] = rounded[offset, column]
 
 
+def _empty_gram(n: int, p: int) -> Gram:
+    width = -(-p // SINGLE_LANES) * SINGLE_LANES
+    return Gram(np.empty(p * (p + 1) // 2), aligned_zeros(p * width, np.int16), n, p, width)
+
+
+def packed_gram(correlation: np.ndarray, n: int) -> Gram:
+    gram = _empty_gram(n, len(correlation))
+    _store_block(correlation, 0, 0, 1, gram)
+    return gram
+
+
 def gram_matrix(standardized: np.ndarray, threads: int, n: int | None = None) -> Gram:
     """``n`` is the number of observations that the rows are worth, by default their number."""
     stored, p = standardized.shape
-    width = -(-p // SINGLE_LANES) * SINGLE_LANES
-    exact = np.empty(p * (p + 1) // 2)
-    coarse = aligned_zeros(p * width, np.int16).reshape(p, width)
+    gram = _empty_gram(n or stored, p)
 
     def fill(start: int, stop: int) -> None:
         top, bottom = p - stop, p - start  # longest rows first, so that threads end together
         rows = standardized[:, top:bottom]
-        _store_block(rows.T @ rows, top, top, stored, exact, coarse)
+        _store_block(rows.T @ rows, top, top, stored, gram)
         for left in range(0, top, BLOCK_COLUMNS):
             block = rows.T @ standardized[:, left : min(left + BLOCK_COLUMNS, top)]
-            _store_block(block, top, left, stored, exact, coarse)
+            _store_block(block, top, left, stored, gram)
 
     map_chunks(fill, p, chunk=BLOCK_ROWS, threads=threads)
-    return Gram(exact, coarse.ravel(), n or stored, p, width)
+    return gram
 
 
 def lower_triangle(gram: Gram) -> np.ndarray:
