@@ -9,14 +9,16 @@ from loreg.estimators.sample import Sample
 from loreg.exceptions import listing, with_remedy
 from loreg.solvers.correlations import unstored
 from loreg.solvers.criteria import COLLINEAR_VARIANCE
-from loreg.solvers.gram import gram_matrix
-from loreg.solvers.sdar import SubsetFits, best_subsets
+from loreg.solvers.perfect_fits import perfect_fits
+from loreg.solvers.sdar import SubsetFits
 from loreg.solvers.sdar_blocked import run_sdar
 
 # With fewer spare rows than this, a nearly singular correlation matrix can be chance.
 SPARE_ROWS = 8
 LARGEST_SEARCHED_COMBINATION = 8
-# With more variables, no matrix is stored, and only the largest size is tried, for a few steps.
+# Forward selection may take some wrong columns before it has all the right ones.
+FORWARD_STEPS = 2 * LARGEST_SEARCHED_COMBINATION
+# With more variables, no matrix is stored, and SDAR tries the largest size, for a few steps.
 LARGEST_FULL_SEARCH = 2000
 SHORT_SEARCH_SOLVES = 2
 # A column that has one value in all but this share of the rows can equal another by chance.
@@ -39,14 +41,16 @@ def reject_collinear_columns(sample: Sample, threads: int) -> None:
         reject_rank_deficiency(sample, sample.correlation)
         return
     size = max(1, min(LARGEST_SEARCHED_COMBINATION, sample.n // 6, sample.p - 1))
-    nodes = np.arange(sample.p)
     if sample.p <= LARGEST_FULL_SEARCH:
-        gram = gram_matrix(sample.standardized, threads, sample.n)
-        fits = best_subsets(gram, nodes, size, size, threads=threads)
-    else:
-        source, sizes = unstored(sample.standardized), np.full(sample.p, size)
-        fits = run_sdar(source, nodes, sizes, SHORT_SEARCH_SOLVES, threads=threads)
-    reject_perfect_fits(sample, fits)
+        fits = perfect_fits(sample.correlation, min(FORWARD_STEPS, sample.n // 2), threads)
+        groups = _groups_within(sample, fits)
+        _raise_for(sample, [group for group in groups if len(group) <= size + 1])
+        return
+    source, nodes = unstored(sample.standardized), np.arange(sample.p)
+    sizes = np.full(sample.p, size)
+    reject_perfect_fits(
+        sample, run_sdar(source, nodes, sizes, SHORT_SEARCH_SOLVES, threads=threads)
+    )
 
 
 def reject_rank_deficiency(sample: Sample, correlation: np.ndarray) -> None:
@@ -59,14 +63,22 @@ def reject_rank_deficiency(sample: Sample, correlation: np.ndarray) -> None:
 
 def reject_perfect_fits(sample: Sample, fits: SubsetFits) -> None:
     """Name the columns behind the regressions that SDAR abandoned as singular."""
+    singular = [
+        np.append(fits.neighbours_of(position), fits.nodes[position])
+        for position in np.flatnonzero(fits.collinear).tolist()
+    ]
+    _raise_for(sample, _groups_within(sample, singular))
+
+
+def _groups_within(sample: Sample, singular_sets: list[np.ndarray]) -> list[np.ndarray]:
+    """The columns of each set that play a part in its dependence."""
     groups = []
-    for position in np.flatnonzero(fits.collinear).tolist():
-        members = np.sort(np.append(fits.neighbours_of(position), fits.nodes[position]))
+    for members in map(np.sort, singular_sets):
         columns = sample.standardized[:, members]
-        # The looser tolerance makes sure that what stopped SDAR is found again here.
+        # The looser tolerance makes sure that what stopped the search is found again here.
         found = _dependent_groups(columns.T @ columns / sample.rows, 100 * COLLINEAR_VARIANCE)
         groups += [members[group] for group in found] or [members]
-    _raise_for(sample, groups)
+    return groups
 
 
 def _dependent_groups(
