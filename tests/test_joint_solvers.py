@@ -80,7 +80,8 @@ def test_search_never_completes_a_perfect_fit():
 
 
 @pytest.mark.parametrize("density", [0.15, 0.45])
-def test_tally_equals_literal_counting(density):
+def test_tally_equals_literal_counting(density, monkeypatch):
+    monkeypatch.setattr(prior, "NODES_PER_CALL", 4)
     X, adjacent = standardized("cluster"), random_graph(np.random.default_rng(0), density)
     freedom = np.linspace(40, 60, prior.KIND_COUNT)
     kinds = np.zeros((P, P), dtype=np.uint16)
@@ -133,6 +134,13 @@ class TestCovarianceSelection:
         perturbed = truth.covariance + 0.02 * (truth.precision == 0)
         found = solve(perturbed, sparse.csr_array(pattern), 0.0)
         np.testing.assert_allclose(found.toarray(), truth.precision, atol=1e-5)
+
+    @pytest.mark.parametrize("labels", [np.arange(P) // 4, np.arange(P) % 3, np.arange(P)])
+    def test_separate_cliques_give_the_inverses_of_their_blocks(self, solve, labels):
+        correlation, together = np.corrcoef(standardized("band").T), labels[:, None] == labels
+        found = solve(correlation, sparse.csr_array(together & ~np.eye(P, dtype=bool)), 0.0)
+        expected = np.linalg.inv(correlation * together)
+        np.testing.assert_allclose(found.toarray(), expected, atol=1e-8)
 
     def test_complete_graph_gives_the_inverse(self, solve):
         correlation = np.corrcoef(standardized("cluster").T)

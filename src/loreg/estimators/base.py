@@ -47,6 +47,9 @@ class PrecisionEstimator(BaseEstimator):
         """Return the exactly symmetric precision matrix, in the data's units."""
         raise NotImplementedError
 
+    def _is_definite(self, precision: sparse.csr_array) -> bool:
+        return bool(matrices.is_positive_definite(precision))
+
     @property
     def _threads(self) -> int:
         return thread_count(getattr(self, "n_jobs", None))
@@ -89,7 +92,7 @@ class PrecisionEstimator(BaseEstimator):
                     f"{type(self).__name__} gave non-finite values. Standardize the columns and "
                     "remove nearly collinear ones."
                 )
-            self.positive_definite_ = bool(matrices.is_positive_definite(precision))
+            self.positive_definite_ = self._is_definite(precision)
         self._names = sample.names
         self.location_ = sample.location
         self.sparse_precision_ = precision

@@ -18,7 +18,7 @@ from loreg.estimators.subsets import check_search_fits, select_subsets, size_lim
 from loreg.exceptions import listing, warn
 from loreg.inference import matrices
 from loreg.solvers.covariance_selection import select_covariance
-from loreg.solvers.edge_search import fitted_graph, most_neighbours
+from loreg.solvers.edge_search import adjacency_matrix, fitted_graph, most_neighbours
 from loreg.solvers.edge_search_prior import search_edges
 
 # The search adds any further neighbours far more cheaply than SDAR does.
@@ -98,6 +98,9 @@ class JointLoreg(PrecisionEstimator):
     def _check_columns(self, sample: Sample) -> None:
         """The search looks for collinear columns itself."""
 
+    def _is_definite(self, precision: sparse.csr_array) -> bool:
+        return True  # _estimate has made sure
+
     def _estimate(self, sample: Sample) -> sparse.csr_array:
         pattern = self._select_graph(sample)
         if self._warns_of_data:
@@ -123,7 +126,7 @@ class JointLoreg(PrecisionEstimator):
             return select_covariance(sample.correlation, pattern, shrinkage, self._progress_label)
         parts, estimates = _unconnected_parts(pattern), []
         check_memory(
-            16.0 * max(map(len, parts)) ** 2,
+            17.0 * max(map(len, parts)) ** 2,
             f"The maximum-likelihood estimate for {max(map(len, parts)):,} connected variables",
             "Keep fewer variables, or use NodewiseLoreg or infer_network.",
             "most_variable",
@@ -147,8 +150,8 @@ class JointLoreg(PrecisionEstimator):
             sample, np.arange(sample.p), size, self._threads, self._progress_label
         )
         chosen = np.zeros((sample.p, sample.p), dtype=bool)
-        for node in fits.nodes:
-            chosen[node, fits.neighbours_of(node)] = True
+        used = np.arange(size) < fits.sizes[:, None]
+        chosen[np.repeat(fits.nodes, fits.sizes), fits.neighbours[used]] = True
         return chosen & chosen.T
 
     def _search(self, sample: Sample) -> tuple[sparse.csr_array, bool]:
@@ -162,7 +165,7 @@ class JointLoreg(PrecisionEstimator):
         adjacent = self._starting_graph(sample)
         graph = fitted_graph(sample.correlation, adjacent, most_neighbours(sample.n))
         settled = search_edges(graph, sample.n, self._progress_label)
-        return sparse.csr_array(adjacent), settled
+        return adjacency_matrix(adjacent), settled
 
     def _select_graph(self, sample: Sample) -> sparse.csr_array:
         pattern, settled = self._search(sample)

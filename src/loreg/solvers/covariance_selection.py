@@ -6,10 +6,11 @@ one column at a time, from the regression of that node on its neighbours under t
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from loreg.solvers.covariance_selection_newton import MOST_UNKNOWNS, newton_precision
 from loreg.solvers.criteria import COLLINEAR_VARIANCE
-from loreg.solvers.jit import vector_kernel
+from loreg.solvers.jit import inline_kernel, vector_kernel
 from loreg.solvers.threads import progress_bar
 
 # On the norm of each column of W @ precision - I.
@@ -21,15 +22,17 @@ RELAXATION_DELAY = 8
 ENTRIES_PER_CALL = 1_000_000
 
 
-@vector_kernel
-def _regress(covariance: np.ndarray, node: int, neighbours: np.ndarray, beta: np.ndarray) -> float:
+@inline_kernel
+def _regress(
+    covariance: np.ndarray, node: int, neighbours: np.ndarray, beta: np.ndarray, upper: np.ndarray
+) -> float:
     """Fill ``beta`` and return the residual variance, or zero for a singular problem."""
     size = len(neighbours)
-    members = np.append(neighbours, node)
-    upper = np.empty((size + 1, size + 1))
     for row in range(size + 1):
-        for column in range(row, size + 1):
-            upper[row, column] = covariance[members[row], members[column]]
+        source = covariance[neighbours[row] if row < size else node]
+        for column in range(row, size):
+            upper[row, column] = source[neighbours[column]]
+        upper[row, size] = source[node]
         for earlier in range(row):
             factor = upper[earlier, row] / upper[earlier, earlier]
             for column in range(row, size + 1):
@@ -49,41 +52,51 @@ def _update_columns(
     covariance: np.ndarray,
     starts: np.ndarray,
     neighbours: np.ndarray,
+    spans: np.ndarray,
     nodes: tuple[int, int],
     relaxation: float,
     entries: np.ndarray,
     diagonal: np.ndarray,
+    upper: np.ndarray,
 ) -> float:
     """Update W and the precision's columns. Returns the worst error, or infinity if singular."""
-    p = len(covariance)
-    step = np.empty(p)
+    steps = np.empty(len(covariance))
     worst = 0.0
     for node in range(*nodes):
         own = neighbours[starts[node] : starts[node + 1]]
         beta = entries[starts[node] : starts[node + 1]]
-        variance = _regress(covariance, node, own, beta)
+        variance = _regress(covariance, node, own, beta, upper)
         if variance == 0:
             return np.inf
-        row = covariance[node]
-        for k in range(p):
+        first, stop = spans[node, 0], spans[node, 1]
+        row, column = covariance[node, first:stop], covariance[first:stop, node]
+        step = steps[first:stop]
+        for k in range(len(row)):
             step[k] = -row[k]
         for member in range(len(own)):
-            source, weight = covariance[own[member]], beta[member]
-            for k in range(p):
+            source, weight = covariance[own[member], first:stop], beta[member]
+            for k in range(len(row)):
                 step[k] += weight * source[k]
             beta[member] = -weight / variance
         diagonal[node] = 1 / variance
-        step[node] = 0.0
+        steps[node] = 0.0
         for neighbour in own:
-            step[neighbour] = 0.0  # it is, but for rounding
+            steps[neighbour] = 0.0  # it is, but for rounding
         squares = 0.0
-        for k in range(p):
+        for k in range(len(row)):
             squares += step[k] * step[k]
             row[k] += relaxation * step[k]
-        for k in range(p):
-            covariance[k, node] = row[k]
+        for k in range(len(row)):
+            column[k] = row[k]
         worst = max(worst, np.sqrt(squares) / variance)
     return worst
+
+
+def _spans(components: np.ndarray) -> np.ndarray:
+    """For each node, the start and stop of the shortest range that holds its component."""
+    first = np.unique(components, return_index=True)[1]
+    from_end = np.unique(components[::-1], return_index=True)[1]
+    return np.column_stack([first, len(components) - from_end])[components]
 
 
 def iterated_regressions(
@@ -91,10 +104,15 @@ def iterated_regressions(
 ) -> sparse.csr_array | None:
     """None if a regression is singular or the sweeps run out."""
     p = len(correlation)
+    # Between components W ends at zero. It would be slow to get there, and stays if it starts so.
+    _, components = csgraph.connected_components(pattern, directed=False)
+    spans = _spans(components)
     covariance = correlation * (1 - shrinkage)
+    covariance *= components[:, None] == components
     np.fill_diagonal(covariance, 1.0)
     starts, neighbours = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int64)
     entries, diagonal = np.empty(pattern.nnz), np.empty(p)
+    upper = np.empty((np.diff(starts).max() + 1,) * 2)
     chunk = max(1, ENTRIES_PER_CALL // p)
     chunks = [(start, min(start + chunk, p)) for start in range(0, p, chunk)]
     with progress_bar(MAX_SWEEPS, label) as bar:
@@ -103,7 +121,15 @@ def iterated_regressions(
             relaxation = max(1.0, 2 * sweep / (sweep + RELAXATION_DELAY))
             error = max(
                 _update_columns(
-                    covariance, starts, neighbours, nodes, relaxation, entries, diagonal
+                    covariance,
+                    starts,
+                    neighbours,
+                    spans,
+                    nodes,
+                    relaxation,
+                    entries,
+                    diagonal,
+                    upper,
                 )
                 for nodes in chunks
             )

@@ -4,11 +4,14 @@ A move is rated by its gain, ``exp(2 / n * the fall in that score)``, which need
 This version rates every pair, in under a third of the memory that listing them all would take.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from loreg.solvers.criteria import COLLINEAR_VARIANCE
+from loreg.solvers.gram_schmidt import add_predictor, unexplained
 from loreg.solvers.jit import inline_kernel, kernel, vector_kernel
 from loreg.solvers.threads import map_chunks
 
@@ -41,6 +44,14 @@ class Prices(NamedTuple):
     factors: np.ndarray
 
 
+def adjacency_matrix(adjacent: np.ndarray) -> sparse.csr_array:
+    """The same as scipy's conversion, which takes several times as long."""
+    p = len(adjacent)
+    entries = np.flatnonzero(adjacent)
+    starts = np.searchsorted(entries, np.arange(p + 1) * p)
+    return sparse.csr_array((np.ones(len(entries), dtype=bool), entries % p, starts), shape=(p, p))
+
+
 def most_neighbours(n: int) -> int:
     return n // ROWS_PER_NEIGHBOUR
 
@@ -54,32 +65,24 @@ def _regress_all(
     Returns the residual variances, the residual covariances with the node, and how much of the
     node's variance each neighbour explains that the others do not.
     """
-    size, p = len(neighbours), len(correlation)
-    variances, covariances = np.ones(p), correlation[node].copy()
-    coordinates = np.empty((size, p))
+    size = len(neighbours)
+    left = unexplained(correlation, node, size)
     # Basis vector b is the sum over m of `weights[b, m]` times neighbour m.
     weights = np.zeros((size, size))
     coefficients, inflation = np.zeros(size), np.zeros(size)
     for step in range(size):
-        row, source = coordinates[step], correlation[neighbours[step]]
-        weights[step, step] = scale = 1 / np.sqrt(variances[neighbours[step]])
-        for k in range(p):
-            row[k] = source[k] * scale
+        neighbour = neighbours[step]
+        weights[step, step] = scale = 1 / np.sqrt(left.variances[neighbour])
+        add_predictor(correlation, left, step, neighbour)
         for earlier in range(step):
-            basis = coordinates[earlier]
-            overlap = basis[neighbours[step]] * scale
-            for k in range(p):
-                row[k] -= overlap * basis[k]
+            overlap = left.coordinates[earlier, neighbour] * scale
             for member in range(earlier + 1):
                 weights[step, member] -= overlap * weights[earlier, member]
-        along = row[node]
-        for k in range(p):
-            variances[k] -= row[k] * row[k]
-            covariances[k] -= along * row[k]
+        along = left.coordinates[step, node]
         for member in range(step + 1):
             coefficients[member] += along * weights[step, member]
             inflation[member] += weights[step, member] ** 2
-    return variances, covariances, coefficients * coefficients / inflation
+    return left.variances, left.covariances, coefficients * coefficients / inflation
 
 
 @inline_kernel
@@ -113,17 +116,24 @@ def _refit_nodes(graph: Graph, start: int, stop: int) -> None:
 
 
 @kernel
-def _best_move(graph: Graph, prices: Prices, node: int) -> tuple[float, int]:
-    """The largest gain at a node and the partner that gives it, or -1 if nothing gains."""
+def _best_move(graph: Graph, prices: Prices, node: int, stop: int) -> tuple[float, int]:
+    """The largest gain with a partner below ``stop``, and that partner, or -1 if nothing gains."""
     ratios, adjacent, kinds = graph.ratios, graph.adjacent[node], prices.kinds[node]
     best, partner = SMALLEST_GAIN, -1
-    for k in range(len(adjacent)):
+    for k in range(stop):
         benefit, cost = ratios[node, k] * ratios[k, node], prices.factors[kinds[k]]
         if adjacent[k]:
             benefit, cost = cost, benefit
         if benefit > best * cost:
             best, partner = benefit / cost, k
     return best, partner
+
+
+@kernel
+def _fill_bounds(graph: Graph, prices: Prices, bounds: np.ndarray) -> None:
+    """Each pair is rated once, at its later node."""
+    for node in range(len(bounds)):
+        bounds[node] = _best_move(graph, prices, node, node)[0]
 
 
 @kernel
@@ -137,7 +147,7 @@ def _take_steps(graph: Graph, prices: Prices, bounds: np.ndarray) -> bool:
         node = np.argmax(bounds)
         if bounds[node] <= SMALLEST_GAIN:
             return True
-        bounds[node], partner = _best_move(graph, prices, node)
+        bounds[node], partner = _best_move(graph, prices, node, len(bounds))
         if partner >= 0 and np.argmax(bounds) == node:
             present = not graph.adjacent[node, partner]
             graph.adjacent[node, partner] = graph.adjacent[partner, node] = present
@@ -162,6 +172,7 @@ def fitted_graph(correlation: np.ndarray, adjacent: np.ndarray, max_degree: int)
 def descend(graph: Graph, prices: Prices) -> bool:
     """Add or drop the best edge until none lowers the score. Returns whether that was reached."""
     p = len(graph.adjacent)
-    bounds = np.full(p, np.inf)
-    calls = 1 + STEPS_PER_PAIR * p * p // NODES_PER_CALL
+    bounds = np.empty(p)
+    _fill_bounds(graph, prices, bounds)
+    calls = math.ceil(STEPS_PER_PAIR * p * p / NODES_PER_CALL)
     return any(_take_steps(graph, prices, bounds) for _ in range(calls))

@@ -6,11 +6,11 @@ features of its kind. The penalty is the z^2 at which an edge becomes more likel
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.special import expit
+from scipy.linalg import lapack
 
-from loreg.solvers.edge_search import NODES_PER_CALL, Graph, Prices, descend
+from loreg.solvers.edge_search import NODES_PER_CALL, Graph, Prices, adjacency_matrix, descend
 from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.pair_lists import neighbour_lists
 from loreg.solvers.threads import progress_bar
 
 ROUNDS = 6
@@ -82,53 +82,82 @@ def pair_kind(two_steps: int, three_steps: int, first: int, second: int, own: in
 
 
 @inline_kernel
-def count_pair(counts: np.ndarray, kind: int, ratio: float, freedom: np.ndarray) -> None:
-    """``ratio`` is the product of the two nodes' ratios. A pair that is barred is not counted."""
-    if ratio > 0:
-        z = np.sqrt(freedom[kind] / 2 * np.log(max(ratio, 1.0)))
-        counts[kind, int(min(z / Z_STEP, len(Z_SCORES) - 1))] += 1
+def z_level(log_ratio: float, freedom: float) -> np.int32:
+    """A pair's place among ``Z_SCORES``, from the product of its two nodes' ratios."""
+    z = np.sqrt(freedom / 2 * max(log_ratio, 0.0))
+    return np.int32(min(z / Z_STEP, len(Z_SCORES) - 1))
+
+
+@inline_kernel
+def count_walks(
+    starts: np.ndarray, neighbours: np.ndarray, node: int, walks: np.ndarray, reached: np.ndarray
+) -> int:
+    """Count the walks of two and three steps to each node, and list those that have any."""
+    count = 0
+    for middle in neighbours[starts[node] : starts[node + 1]]:
+        for end in neighbours[starts[middle] : starts[middle + 1]]:
+            reached[count] = end
+            count += walks[end, 0] == 0
+            walks[end, 0] += 1
+    for position in range(count):
+        middle = reached[position]
+        for end in neighbours[starts[middle] : starts[middle + 1]]:
+            reached[count] = end
+            count += (walks[end, 0] | walks[end, 1]) == 0
+            walks[end, 1] += walks[middle, 0]
+    return count
 
 
 @kernel
-def _extend_walks(walks: np.ndarray, starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-    """From the number of walks that end at each node, the number that are one step longer."""
-    longer = np.zeros_like(walks)
-    for node in range(len(walks)):
-        if walks[node]:
-            for position in range(starts[node], starts[node + 1]):
-                longer[neighbours[position]] += walks[node]
-    return longer
-
-
-@kernel
-def _tally_rows(
-    graph: Graph,
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    freedom: np.ndarray,
-    rows: tuple[int, int],
-    kinds: np.ndarray,
-    counts: np.ndarray,
+def _fill_kinds(
+    starts: np.ndarray, neighbours: np.ndarray, rows: tuple[int, int], kinds: np.ndarray
 ) -> None:
+    p = len(kinds)
+    walks, reached = np.zeros((p, 2), dtype=np.int32), np.empty(p + 1, dtype=np.int32)
+    far_kinds = np.empty(len(DEGREE_LEVELS), dtype=kinds.dtype)
     for node in range(*rows):
-        two_steps = _extend_walks(graph.adjacent[node].astype(np.int64), starts, neighbours)
-        three_steps = _extend_walks(two_steps, starts, neighbours)
+        row, degree = kinds[node], starts[node + 1] - starts[node]
+        # Most pairs have no short walk, so the degrees settle their kind.
+        for second in range(len(far_kinds)):
+            far_kinds[second] = pair_kind(0, 0, degree, second, 0)
+        for other in range(p):
+            row[other] = _level(far_kinds, np.uint32(starts[other + 1] - starts[other]))
+        count = count_walks(starts, neighbours, node, walks, reached)
+        for own, others in enumerate(
+            (reached[:count], neighbours[starts[node] : starts[node + 1]])
+        ):
+            for other in others:
+                second = starts[other + 1] - starts[other]
+                row[other] = pair_kind(walks[other, 0], walks[other, 1], degree, second, own)
+        for other in reached[:count]:
+            walks[other, 0] = walks[other, 1] = 0
+
+
+@kernel
+def _count_pairs(
+    log_ratios: np.ndarray, first: int, kinds: np.ndarray, freedom: np.ndarray, counts: np.ndarray
+) -> None:
+    """``log_ratios`` has the rows from ``first`` on. A pair that is barred is not counted."""
+    levels = np.empty(len(kinds), dtype=np.uint32)
+    for node in range(first, first + len(log_ratios)):
+        logs, row = log_ratios[node - first], kinds[node]
+        for other in range(node):  # on its own, this loop vectorizes
+            levels[other] = z_level(logs[other], freedom[row[other]])
         for other in range(node):
-            first, second = starts[node + 1] - starts[node], starts[other + 1] - starts[other]
-            own = graph.adjacent[node, other]
-            kind = pair_kind(two_steps[other], three_steps[other], first, second, own)
-            kinds[node, other] = kinds[other, node] = kind
-            count_pair(counts, kind, graph.ratios[node, other] * graph.ratios[other, node], freedom)
+            counts[row[other], levels[other]] += logs[other] > -np.inf
 
 
 def tally(graph: Graph, freedom: np.ndarray, kinds: np.ndarray) -> np.ndarray:
     """Fill in each pair's kind, and count the pairs by kind and z score."""
     p = len(kinds)
-    lists = sparse.csr_array(graph.adjacent)
+    starts, neighbours = neighbour_lists(adjacency_matrix(graph.adjacent))
     counts = np.zeros((KIND_COUNT, len(Z_SCORES)))
     for start in range(0, p, NODES_PER_CALL):
-        rows = (start, min(start + NODES_PER_CALL, p))
-        _tally_rows(graph, lists.indptr, lists.indices, freedom, rows, kinds, counts)
+        stop = min(start + NODES_PER_CALL, p)
+        _fill_kinds(starts, neighbours, (start, stop), kinds)
+        ratios = graph.ratios[start:stop, :stop] * graph.ratios[:stop, start:stop].T
+        with np.errstate(divide="ignore"):  # numpy's logarithm vectorizes, and numba's does not
+            _count_pairs(np.log(ratios, order="C"), start, kinds, freedom, counts)
     return counts
 
 
@@ -145,27 +174,30 @@ class EdgePrior:
 
     def update(self, counts: np.ndarray) -> None:
         """EM, with one damped Newton step of the logistic regression as each M step."""
-        seen = counts.any(axis=1)
-        counts, design = counts[seen], DESIGN[seen]
-        pairs = counts.sum(axis=1)
+        pairs = counts @ np.ones(len(Z_SCORES))
+        seen = np.flatnonzero(pairs)
+        counts, design, pairs, ridge = counts[seen], DESIGN[seen], pairs[seen], np.diag(self.ridge)
         for _ in range(EM_STEPS):
             evidence = self.effect_shares @ LIKELIHOOD_RATIOS
-            log_odds = design @ self.coefficients
-            odds = np.outer(np.exp(log_odds), evidence)
-            edges = counts * odds / (1 + odds)
+            odds = np.exp(design @ self.coefficients)
+            # The expected number of edges in a cell is this, times its odds and its evidence.
+            non_edges = counts / (1 + odds[:, None] * evidence)
 
-            shares = self.effect_shares * (LIKELIHOOD_RATIOS @ (edges.sum(axis=0) / evidence))
+            shares = self.effect_shares * (LIKELIHOOD_RATIOS @ (odds @ non_edges))
             shares += EFFECT_PSEUDOCOUNT
             self.effect_shares = shares / shares.sum()
 
-            chance = expit(log_odds)
-            surplus = edges.sum(axis=1) - pairs * chance
+            against = 1 + odds
+            expected = pairs * odds / against
+            surplus = odds * (non_edges @ evidence) - expected
             # With the second term, no kind asks for a step of more than 1 in its log odds.
-            curvature = np.maximum(pairs * chance * (1 - chance), np.abs(surplus))
-            self.coefficients += np.linalg.solve(
-                (design.T * curvature) @ design + np.diag(self.ridge),
-                design.T @ surplus - self.ridge * (self.coefficients - self.centre),
+            curvature = np.maximum(expected / against, np.abs(surplus))
+            # The ridge makes the system positive definite.
+            _, step, _ = lapack.dposv(
+                (design.T * curvature) @ design + ridge,
+                surplus @ design - self.ridge * (self.coefficients - self.centre),
             )
+            self.coefficients += step
 
     def penalties(self) -> np.ndarray:
         log_evidence = np.log(self.effect_shares @ LIKELIHOOD_RATIOS)

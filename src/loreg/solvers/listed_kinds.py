@@ -10,10 +10,11 @@ from loreg.solvers.edge_search_prior import (
     KIND_COUNT,
     KIND_SHAPE,
     Z_SCORES,
-    count_pair,
+    count_walks,
     pair_kind,
+    z_level,
 )
-from loreg.solvers.jit import inline_kernel, kernel
+from loreg.solvers.jit import kernel
 from loreg.solvers.listed_graph import NODES_PER_CALL, ListedGraph
 from loreg.solvers.pair_lists import neighbour_lists
 from loreg.solvers.threads import map_chunks
@@ -21,26 +22,6 @@ from loreg.solvers.threads import map_chunks
 DEGREE_KINDS = KIND_SHAPE[2] * KIND_SHAPE[3]
 # The scores of all kinds' sampled pairs count as this many of each kind's own.
 POOLED_WEIGHT = 20
-
-
-@inline_kernel
-def _walk(
-    starts: np.ndarray, neighbours: np.ndarray, node: int, walks: np.ndarray, reached: np.ndarray
-) -> int:
-    """Count the walks of two and three steps to each node, and list those that have any."""
-    count = 0
-    for middle in neighbours[starts[node] : starts[node + 1]]:
-        for end in neighbours[starts[middle] : starts[middle + 1]]:
-            reached[count] = end
-            count += walks[end, 0] == 0
-            walks[end, 0] += 1
-    for position in range(count):
-        middle = reached[position]
-        for end in neighbours[starts[middle] : starts[middle + 1]]:
-            reached[count] = end
-            count += (walks[end, 0] | walks[end, 1]) == 0
-            walks[end, 1] += walks[middle, 0]
-    return count
 
 
 @kernel
@@ -51,7 +32,7 @@ def _fill_nearest(
     walks, reached = np.zeros((p, 2), dtype=np.int32), np.empty(p + 1, dtype=np.int32)
     levels, sizes = np.empty(p, dtype=np.int64), np.empty(KIND_COUNT // DEGREE_KINDS, np.int64)
     for node in range(start, stop):
-        count = _walk(starts, neighbours, node, walks, reached)
+        count = count_walks(starts, neighbours, node, walks, reached)
         sizes[:] = 0
         walks[node] = 0
         for neighbour in neighbours[starts[node] : starts[node + 1]]:
@@ -105,7 +86,7 @@ def _tally_rows(
     walks, reached = np.zeros((p, 2), dtype=np.int32), np.empty(p + 1, dtype=np.int32)
     counts, unlisted = np.zeros((2, KIND_COUNT, len(Z_SCORES))), np.zeros(KIND_COUNT)
     for node in range(*rows):
-        count = _walk(starts, neighbours, node, walks, reached)
+        count = count_walks(starts, neighbours, node, walks, reached)
         degree = starts[node + 1] - starts[node]
         for slot in range(graph.starts[node], graph.starts[node + 1]):
             other, mirror = graph.partners[slot], graph.mirrors[slot]
@@ -115,7 +96,8 @@ def _tally_rows(
             kind = pair_kind(walks[other, 0], walks[other, 1], degree, second, graph.adjacent[slot])
             kinds[slot] = kinds[mirror] = kind
             ratio = graph.ratios[slot] * graph.ratios[mirror]
-            count_pair(counts[int(graph.sampled[slot])], kind, ratio, freedom)
+            if ratio > 0:  # otherwise the pair is barred
+                counts[int(graph.sampled[slot]), kind, z_level(np.log(ratio), freedom[kind])] += 1
             unlisted[pair_kind(0, 0, degree, second, 0)] -= max(degree, second) < graph.max_degree
             walks[other, 0] = walks[other, 1] = 0
         for other in reached[:count]:
