@@ -116,7 +116,7 @@ def test_no_estimate_is_factorized_twice(monkeypatch):
 
 def test_the_dense_symmetrization_is_the_sparse_one_on_ties_too():
     matrix = np.random.default_rng(0).integers(-2, 3, (30, 30)).astype(float)
-    np.testing.assert_array_equal(symmetrize_dense(matrix), symmetrize(matrix).toarray())
+    np.testing.assert_array_equal(symmetrize_dense(matrix).toarray(), symmetrize(matrix).toarray())
 
 
 @pytest.mark.parametrize(

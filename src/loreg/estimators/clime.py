@@ -138,6 +138,6 @@ def _until_overfitting(
 
 
 def _visit(candidate: Candidate) -> Visit:
-    present = candidate.precision != 0
-    edges = (np.count_nonzero(present) - np.count_nonzero(present.diagonal())) // 2
+    rows, columns = candidate.precision.nonzero()
+    edges = np.count_nonzero(rows > columns)
     return Visit(candidate.alpha, candidate.bic, int(edges))

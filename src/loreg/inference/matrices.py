@@ -14,14 +14,13 @@ def symmetrize(unsymmetrized: sparse.sparray | np.ndarray) -> sparse.csr_array:
     return symmetric_matrix(matrix.diagonal(), rows, columns, values)
 
 
-def symmetrize_dense(unsymmetrized: np.ndarray) -> np.ndarray:
-    """``symmetrize`` for a mostly zero array, without the cost of building sparse ones."""
+def symmetrize_dense(unsymmetrized: np.ndarray) -> sparse.coo_array:
+    """``symmetrize`` for a mostly zero array, which is quickest if stored by columns."""
     columns, rows = np.divmod(np.flatnonzero(unsymmetrized.T != 0), len(unsymmetrized))
-    rows, columns = rows[rows >= columns], columns[rows >= columns]
-    result = np.zeros(unsymmetrized.shape)
-    values = _smaller(unsymmetrized[rows, columns], unsymmetrized[columns, rows])
-    result[rows, columns] = result[columns, rows] = values
-    return result
+    later, earlier = np.maximum(rows, columns), np.minimum(rows, columns)
+    values = _smaller(unsymmetrized[later, earlier], unsymmetrized[earlier, later])
+    kept = np.flatnonzero(values)
+    return sparse.coo_array((values[kept], (rows[kept], columns[kept])), shape=unsymmetrized.shape)
 
 
 def _smaller(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
