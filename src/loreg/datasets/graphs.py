@@ -13,7 +13,9 @@ SMALLEST_EIGENVALUE = 0.1
 MIXED_WEIGHTS = (0.2, 1.0)
 MIXED_SMALLEST_EIGENVALUE = 0.2
 ROOT_ROUNDING = 1e-13
-STRIP_WIDTH = 8
+NARROWEST_STRIP = 8
+# A strip is about this many times as long as wide. A wider one would take in more zeros.
+STRIP_ASPECT = 16
 # Narrow products are less efficient, so they pay only if they leave out enough of the root.
 LARGEST_STRIP_SHARE = 0.6
 
@@ -45,9 +47,11 @@ class Truth:
         """The range of rows that matters for each strip of columns."""
         sizes = np.abs(self.covariance_root)
         matters = sizes > ROOT_ROUNDING * sizes.diagonal()
+        length = matters.sum(axis=0).mean()
+        width = NARROWEST_STRIP * max(1, round(length / STRIP_ASPECT / NARROWEST_STRIP))
         strips = []
-        for start in range(0, len(sizes), STRIP_WIDTH):
-            strip = slice(start, start + STRIP_WIDTH)
+        for start in range(0, len(sizes), width):
+            strip = slice(start, start + width)
             used = np.flatnonzero(matters[:, strip].any(axis=1))
             strips.append((slice(used[0], used[-1] + 1), strip))
         share = np.mean([used.stop - used.start for used, _ in strips]) / len(sizes)
