@@ -17,7 +17,7 @@ from loreg.solvers.sdar_blocked import run_sdar
 SPARE_ROWS = 8
 LARGEST_SEARCHED_COMBINATION = 8
 # Forward selection may take some wrong columns before it has all the right ones.
-FORWARD_STEPS = 2 * LARGEST_SEARCHED_COMBINATION
+FORWARD_STEPS = LARGEST_SEARCHED_COMBINATION + 4
 # With more variables, no matrix is stored, and SDAR tries the largest size, for a few steps.
 LARGEST_FULL_SEARCH = 2000
 SHORT_SEARCH_SOLVES = 2
