@@ -45,8 +45,11 @@ class NodewiseEstimator(PrecisionEstimator):
         diagonal = np.zeros(sample.p)
         diagonal[nodes] = 1 / fits.noise_variances
         values = np.concatenate([diagonal[nodes], -diagonal[fits.responses] * fits.coefficients])
-        where = np.concatenate([nodes, fits.predictors]), np.concatenate([nodes, fits.responses])
-        columns = sparse.csc_array((values, where), shape=(sample.p, sample.p))
+        rows, owners = np.append(nodes, fits.predictors), np.append(nodes, fits.responses)
+        # Sorting here takes half the time of scipy's conversion from coordinates.
+        order = np.argsort(owners * sample.p + rows)
+        starts = np.searchsorted(owners[order], np.arange(sample.p + 1))
+        columns = sparse.csc_array((values[order], rows[order], starts), shape=(sample.p,) * 2)
         return NodewiseFit(sample.standardized, sample.scale, columns)
 
     def _estimate(self, sample: Sample) -> sparse.sparray:
