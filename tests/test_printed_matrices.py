@@ -182,3 +182,10 @@ def test_nearly_square_data_are_data(path):
         frame = pd.DataFrame(draw(rng.integers(6, 16, 2))).add_prefix("v").add_prefix("s", axis=0)
         frame.to_csv(path)
         np.testing.assert_array_equal(read_dataset(path).values, frame)
+
+
+@pytest.mark.parametrize("offset", [1e6, 1e9])
+def test_square_data_far_from_zero_are_no_matrix(offset):
+    X = np.random.default_rng(0).standard_normal((30, 30))
+    shifted, plain = (NodewiseLoreg().fit(data).precision_ for data in (X + offset, X))
+    np.testing.assert_allclose(shifted, plain, rtol=1e-5)

@@ -52,8 +52,15 @@ def has_unit_diagonal(square: np.ndarray) -> bool:
 def is_symmetric(square: np.ndarray) -> bool:
     lower, upper = _halves(square)
     is_equal = np.isclose(lower, upper, rtol=1e-5, atol=0, equal_nan=True)
+    is_equal &= ~(np.abs(lower - upper) > most_rounding(square))
     in_use = (np.nan_to_num(lower) != 0) | (np.nan_to_num(upper) != 0)
     return bool(in_use.any() and is_equal[in_use].mean() >= MOST)
+
+
+def most_rounding(square: np.ndarray) -> float:
+    """Observations far from zero agree in their first digits too, but not beside their spread."""
+    finite = square[np.isfinite(square)]
+    return 0.01 * float(np.ptp(finite)) if finite.size else 0.0
 
 
 def fits_variances(square: np.ndarray) -> bool:

@@ -12,7 +12,7 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, validate_data
 
-from loreg.estimators.matrix_forms import starts_with_matrix
+from loreg.estimators.matrix_forms import most_rounding, starts_with_matrix
 from loreg.exceptions import listing, with_remedy
 
 FEWEST_ROWS = 5
@@ -147,7 +147,8 @@ def check_shape(values: np.ndarray) -> None:
 
 def _is_symmetric(values: np.ndarray) -> bool:
     root = np.sqrt(np.abs(values.diagonal()))
-    return bool((np.abs(values - values.T) <= 1e-6 * np.outer(root, root)).all())
+    rounding = np.minimum(1e-6 * np.outer(root, root), most_rounding(values))
+    return bool((np.abs(values - values.T) <= rounding).all())
 
 
 def is_count(value: Any, least: int) -> bool:
