@@ -1,10 +1,11 @@
 import os
 import signal
 from pathlib import Path
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "data" / "reference"
@@ -44,3 +45,18 @@ def mda133_folder():
             "them, or set LOREG_MDA133 to their folder"
         )
     return folder
+
+
+@pytest.fixture
+def monkeypatch(monkeypatch):
+    """Refuses constants that kernels read: one compiled meanwhile would keep the value on disk."""
+    patch = monkeypatch.setattr
+
+    def guarded(target, name, *value, **options):
+        if isinstance(target, ModuleType) and name.isupper():
+            kernels = [each for each in vars(target).values() if isinstance(each, Dispatcher)]
+            assert not any(name in each.py_func.__code__.co_names for each in kernels), name
+        patch(target, name, *value, **options)
+
+    monkeypatch.setattr = guarded
+    return monkeypatch

@@ -82,10 +82,11 @@ def _negated_sum(
 @inline_kernel
 def _fetch_rows(strip: np.ndarray, terms: Queries, query: int, last_uses: np.ndarray) -> None:
     """The rows lie anywhere in a strip that outgrows the caches, so waiting would cost the most."""
+    width = len(strip) // len(last_uses)
     for offset in terms.members[terms.starts[query] : terms.starts[query + 1]]:
-        row = np.uint64(offset // STRIP_COLUMNS)
+        row = np.uint64(offset // width)
         if last_uses[row] < query - CACHED_QUERIES:
-            for start in range(offset, offset + STRIP_COLUMNS, SINGLES_PER_LINE):
+            for start in range(offset, offset + width, SINGLES_PER_LINE):
                 simd.prefetch(strip, start)
         last_uses[row] = query
 

@@ -72,12 +72,6 @@ def z_score_batches(
     }
 
 
-def z_score_batch(
-    setting: Setting, method: str, replicates: range, *, arguments: Mapping[str, Any]
-) -> pd.DataFrame:
-    return z_score_batches(setting, replicates, {method: arguments})[method]
-
-
 def _by_entry(table: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
     """Spread each row's array of scores over a row for each entry."""
     spread = table.loc[table.index.repeat(len(rows))].assign(
