@@ -84,7 +84,8 @@ def pair_kind(two_steps: int, three_steps: int, first: int, second: int, own: in
 @inline_kernel
 def z_level(log_ratio: float, freedom: float) -> np.int32:
     """A pair's place among ``Z_SCORES``, from the product of its two nodes' ratios."""
-    z = np.sqrt(freedom / 2 * max(log_ratio, 0.0))
+    evidence = log_ratio if log_ratio > 0 else 0.0  # unlike max, keeps a NaN from the index
+    z = np.sqrt(freedom / 2 * evidence)
     return np.int32(min(z / Z_STEP, len(Z_SCORES) - 1))
 
 
