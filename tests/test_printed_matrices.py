@@ -186,6 +186,6 @@ def test_nearly_square_data_are_data(path):
 
 @pytest.mark.parametrize("offset", [1e6, 1e9])
 def test_square_data_far_from_zero_are_no_matrix(offset):
-    X = np.random.default_rng(0).standard_normal((30, 30))
+    X = np.random.default_rng(0).standard_normal((100, 100))
     shifted, plain = (NodewiseLoreg().fit(data).precision_ for data in (X + offset, X))
     np.testing.assert_allclose(shifted, plain, rtol=1e-5)
