@@ -234,11 +234,6 @@ def test_a_misspelt_key_stops_the_run(checkout):
     not os.environ.get("LOREG_TEST_SLURM"), reason="run `.ci/slurm start` and set LOREG_TEST_SLURM"
 )
 def test_slurm_gives_the_same_tables(checkout):
-    def finished_jobs():
-        command = ["squeue", "--noheader", "--states=COMPLETED", "--format=%i"]
-        return set(subprocess.check_output(command, text=True).split())
-
-    before = finished_jobs()
     checkout.run(
         *("--profile", str(Path("profiles", "slurm"))),
         *("--slurm-status-command", "squeue"),
@@ -249,5 +244,8 @@ def test_slurm_gives_the_same_tables(checkout):
     pd.testing.assert_frame_equal(
         checkout.table("histograms", "cluster"), checkout.table("histograms")
     )
+    # Other tests use the same cluster, so jobs are told apart by their working folder.
+    command = ["squeue", "--noheader", "--states=COMPLETED", "--format=%Z"]
+    folders = subprocess.check_output(command, text=True).splitlines()
     # Eight fitting jobs and three aggregations; the rest stay local.
-    assert len(finished_jobs() - before) == 11
+    assert folders.count(str(checkout.folder.resolve())) == 11
