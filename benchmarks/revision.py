@@ -1,10 +1,14 @@
-"""This checkout against another commit, at n = p = 400: ``python -m benchmarks.revision REV``."""
+"""This checkout against another commit, at n = p = 400: ``python -m benchmarks.revision REV``.
+
+The two take turns fit by fit, since the machine drifts within seconds.
+"""
 
 import argparse
 import os
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -13,29 +17,64 @@ from benchmarks.checkouts import unpack
 from benchmarks.timing import band_sample, show
 
 ESTIMATORS = ("NodewiseLoreg", "JointLoreg")
-TURNS = 3
-FITS = """
+# Each round has fresh processes, whose memory layout and core also change the speed.
+ROUNDS, FITS_PER_ROUND = 7, 20
+FITTER = """
 import sys, time
 import numpy as np
 import loreg
 
-data, results = np.load("data.npy"), {}
-for name in sys.argv[1:]:
-    model, clock = getattr(loreg, name)().fit(data), [time.process_time()]
-    for _ in range(11):
-        model.fit(data)
-        clock.append(time.process_time())
-    results |= {name: model.precision_, f"{name} seconds": np.diff(clock)}
-np.savez("fits.npz", **results)
+data = np.load("data.npy")
+for line in sys.stdin:
+    start = time.process_time()
+    model = getattr(loreg, line.strip())().fit(data)
+    seconds = time.process_time() - start
+    np.save(f"{sys.argv[1]}-{line.strip()}.npy", model.precision_)
+    print(seconds, flush=True)
 """
 
 
-def fit_with(source: Path, folder: Path) -> dict[str, np.ndarray]:
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    command = [sys.executable, "-c", FITS, *ESTIMATORS]
-    subprocess.run(command, cwd=folder, env=environment, check=True)
-    with np.load(folder / "fits.npz") as fits:
-        return dict(fits)
+def start_fitter(age: str, source: Path, folder: Path) -> subprocess.Popen[str]:
+    return subprocess.Popen(
+        [sys.executable, "-c", FITTER, age],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def fit_seconds(fitter: subprocess.Popen[str], estimator: str) -> float:
+    print(estimator, file=fitter.stdin, flush=True)
+    return float(fitter.stdout.readline())
+
+
+def one_round(estimator: str, folder: Path) -> np.ndarray:
+    """The median CPU seconds before and now."""
+    sources = {"old": folder / "src", "new": Path("src").resolve()}
+    with ExitStack() as stack:
+        fitters = [stack.enter_context(start_fitter(*each, folder)) for each in sources.items()]
+        seconds = [
+            [fit_seconds(fitter, estimator) for fitter in fitters]
+            for _ in range(1 + FITS_PER_ROUND)
+        ]
+    return np.median(seconds[1:], axis=0)  # the first fit loads the kernels
+
+
+def measure(estimator: str, folder: Path) -> dict[str, object]:
+    before, now = np.transpose([one_round(estimator, folder) for _ in range(ROUNDS)])
+    old, new = (np.load(folder / f"{age}-{estimator}.npy") for age in ("old", "new"))
+    ratios = now / before
+    return {
+        "Estimator": estimator,
+        "CPU seconds before": np.median(before),
+        "Now": np.median(now),
+        "Ratio": np.median(ratios),
+        "Lowest": ratios.min(),
+        "Highest": ratios.max(),
+        "Largest difference": np.abs(new - old).max(),
+    }
 
 
 def main() -> None:
@@ -46,22 +85,7 @@ def main() -> None:
         folder = Path(name)
         unpack(revision, folder)
         np.save(folder / "data.npy", band_sample(400, 400)[0])
-        sources = folder / "src", Path("src").resolve()
-        turns = [[fit_with(source, folder) for source in sources] for _ in range(TURNS)]
-
-    rows, (old, new) = [], turns[0]
-    for name in ESTIMATORS:
-        seconds = [[fits[f"{name} seconds"] for fits in turn] for turn in turns]
-        before, now = np.median(seconds, axis=(0, 2))
-        rows.append(
-            {
-                "Estimator": name,
-                "CPU seconds before": before,
-                "Now": now,
-                "Ratio": now / before,
-                "Largest difference": np.abs(new[name] - old[name]).max(),
-            }
-        )
+        rows = [measure(estimator, folder) for estimator in ESTIMATORS]
     show(f"Against {revision}, band graph, n = p = 400", rows)
 
 
