@@ -72,9 +72,11 @@ def regress(
         for start in range(row * stride + (row & -LANES), (row + 1) * stride, LANES):
             simd.store(unit_upper, start, simd.multiply(inverse, simd.load(upper, start)))
 
-    for row in range(size - 1, -1, -1):
-        value = unit_upper[at(row * stride + size)]
-        for later in range(size - 1, row, -1):
-            value -= unit_upper[at(row * stride + later)] * beta[at(later)]
-        beta[at(row)] = value
+    # By columns, so that no subtraction waits for the one before.
+    for row in range(size):
+        beta[at(row)] = unit_upper[at(row * stride + size)]
+    for column in range(size - 1, 0, -1):
+        known = beta[at(column)]
+        for row in range(column):
+            beta[at(row)] -= unit_upper[at(row * stride + column)] * known
     return pivot
