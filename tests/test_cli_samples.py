@@ -97,7 +97,8 @@ def test_a_typing_error_in_a_sheets_numbers_is_pointed_out(network, sheet):
 
 
 @pytest.mark.parametrize(
-    ("label", "is_slip"), [("North", True), ("north.", True), ("north+", False)]
+    ("label", "is_slip"),
+    [("North", True), ("north.", True), ("\uff4eorth", True), ("north+", False)],
 )
 def test_labels_that_look_like_slips_are_pointed_out(network, label, is_slip):
     sites = ABOUT["site"].mask(NAMES == "s3", label)

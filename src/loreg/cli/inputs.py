@@ -78,12 +78,14 @@ def unknown_name(
 
 def warn_of_spellings(column: pd.Series) -> None:
     labels = column.dropna().drop_duplicates().astype(str)
+    folded = labels.str.normalize("NFKC").str.casefold()  # NFKC narrows full-width letters
     # Signs are not stray: CD4+ and CD4- are different labels.
-    plain = labels.str.casefold().str.strip(" .,;:!?*'\"").str.replace(r"\s+", " ", regex=True)
+    plain = folded.str.strip(" .,;:!?*'\"").str.replace(r"\s+", " ", regex=True)
     if len(alike := labels[plain.duplicated(keep=False)]):
         warn(
-            f"{column.name!r} has labels that differ only in capitals, spaces or punctuation: "
-            f"{listing(alike)}. They count as different. If they are not, correct them."
+            f"{column.name!r} has labels that differ only in capitals, letter forms, spaces or "
+            f"punctuation: {listing(alike)}. They count as different. "
+            "If they are not, correct them."
         )
 
 
