@@ -29,7 +29,12 @@ def each_of(releases, names):
 
 ESTIMATORS = ["NodewiseLoreg", "NodewiseLasso", "CLIME", "GLasso", "JointLoreg", "PrecisionLDA"]
 NETWORKS = ["plain", "gaps", "resamples", "subjects", "correlation", "comparison"]
-estimators = each_of(["0_1_0", "0_2_0"], ESTIMATORS)
+OF_THE_MODEL = ["factors", "coarse", "related_rows", "replicates", "tables", "paired"]
+estimators = each_of(["0_1_0", "0_2_0", "0_3_0"], ESTIMATORS)
+networks = pytest.mark.parametrize(
+    ("release", "name"),
+    [*product(["0_2_0", "0_3_0"], NETWORKS), *product(["0_3_0"], OF_THE_MODEL)],
+)
 
 
 def assert_same(found, recorded):
@@ -74,7 +79,7 @@ def test_iterations_that_were_never_counted_need_a_new_fit(release, name):
     assert len(stored.object.fit(stored.data).n_iter_) == stored.data.shape[1]
 
 
-@each_of(["0_2_0"], NETWORKS)
+@networks
 def test_a_network_answers_and_prints_as_before_even_if_stored_again(release, name):
     stored = Stored(release, name)
     for result in (stored.object, pickle.loads(pickle.dumps(stored.object))):

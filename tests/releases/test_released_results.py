@@ -16,11 +16,11 @@ from loreg.study.settings import SETTING_COLUMNS, Setting
 
 RELEASES = {
     version: ROOT / "tests" / "data" / f"release_{version.replace('.', '_')}"
-    for version in ("0.1.0", "0.2.0")
+    for version in ("0.1.0", "0.2.0", "0.3.0")
 }
 
 
-@pytest.mark.parametrize(("version", "count"), [("0.1.0", 10), ("0.2.0", 16)])
+@pytest.mark.parametrize(("version", "count"), [("0.1.0", 10), ("0.2.0", 16), ("0.3.0", 41)])
 def test_every_file_opens_whole(version, count):
     files = list((RELEASES[version] / "results").rglob("*.parquet"))
     assert len(files) == count

@@ -1,0 +1,1 @@
+partial <- function(x) cov2cor(solve(cov(x)))
