@@ -7,16 +7,14 @@ ARGS ?=
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint .venv/pins.txt --editable
-# Shows a progress bar, and leaves the account of each job to the log.
-SNAKEMAKE := LOREG_PROGRESS=1 $(BIN)/snakemake --cores $(CORES)
 
 .PHONY: study paper revision robustness hidden untidy questions subjects constants peers test lint benchmarks constraints
 
 study: .venv/workflow.done
-	$(SNAKEMAKE) $(ARGS)
+	$(BIN)/loreg study quick $(ARGS) --cores $(CORES)
 
 paper revision robustness hidden untidy questions subjects constants peers: .venv/workflow.done
-	$(SNAKEMAKE) --configfile config/$@.yaml $(ARGS)
+	$(BIN)/loreg study $@ $(ARGS) --cores $(CORES)
 
 test: .venv/dev.done
 	$(BIN)/python -m pytest $(ARGS)

@@ -14,11 +14,11 @@ import time
 from pathlib import Path
 
 from benchmarks.checkouts import unpack
-from benchmarks.study import compare
 from benchmarks.timing import show
+from loreg.report.two_runs import compare
 
 # In proportion to the expected times, so that the two end at about the same moment.
-TURN_SECONDS = {"old": 20.0, "new": 10.0}
+TURN_SECONDS = {"old": 20.0, "new": 15.0}
 
 
 class Run:

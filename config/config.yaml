@@ -1,4 +1,5 @@
-# The paper's whole grid with few replicates, and the default of every key. See README.md here.
+# The paper's whole grid with 3 replicates, in two minutes. See docs/study.md.
+# It also holds the default of every key: see README.md here.
 name: quick
 description: ""
 seed: 2024
@@ -14,6 +15,7 @@ custom_graphs: {}
 custom_distributions: {}
 custom_metrics: {}
 custom_data: {}
+variants: null  # of Loreg and Lasso in the printed tables: all of them
 reference: null  # of the paired differences: the first method
 
 simulation: true

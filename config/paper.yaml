@@ -1,4 +1,5 @@
-# The whole paper. Keys that are not here come from config.yaml.
+# The whole paper: its tables and figures. Downloads MDA133. See docs/reproduction.md.
+# Keys that are not here come from config.yaml.
 name: paper
 replicates: 100
 

@@ -13,6 +13,12 @@ custom_methods:
   genenet: {script: peers/genenet.R, label: GeneNet, timeout: 120}
   # A quarter of its default penalties, over the same range: it is the slowest by far.
   ebic_glasso: {script: peers/ebic_glasso.R, arguments: {nlambda: 25}, label: EBICglasso, timeout: 420}
+  # qgraph's option for specificity: it drops the entries below a bound before it rates each penalty.
+  ebic_glasso_threshold:
+    script: peers/ebic_glasso.R
+    arguments: {nlambda: 25, threshold: true}
+    label: EBICglasso, threshold
+    timeout: 420
   huge_mb: {script: peers/huge_mb.R, label: huge (mb), timeout: 120}
   ledoit_wolf: {estimator: "sklearn.covariance:LedoitWolf", label: Ledoit-Wolf}
 
@@ -35,7 +41,7 @@ distributions:
   - descent
 
 error_control:
-  methods: &all [infer_network, genenet, ebic_glasso, huge_mb, ledoit_wolf]
+  methods: &all [infer_network, genenet, ebic_glasso, ebic_glasso_threshold, huge_mb, ledoit_wolf]
   fresh_graphs: true
   more_settings:
     - {graphs: [hub], distributions: [gaussian, one_factor]}

@@ -1,5 +1,5 @@
 # From this folder, or a copy of it anywhere:
-#   snakemake --cores 2 --snakefile /path/to/loreg/Snakefile --configfile config.yaml
+#   loreg study config.yaml --cores 2
 name: own
 
 custom_methods:

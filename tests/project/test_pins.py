@@ -75,8 +75,7 @@ def make_environment(folder):
 def test_every_requirement_has_a_pin_that_meets_it():
     pinned = pins((ROOT / "constraints.txt").read_text())
     for requirement in required(LINUX):
-        if requirement.name != "setuptools":  # pip freeze leaves it out
-            assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
 
 
 @needs_make

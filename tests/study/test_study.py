@@ -4,6 +4,7 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
+from loreg.study.runner.batch_jobs import fit_replicates
 from scipy import sparse, stats
 from sklearn import metrics as sk
 
@@ -15,7 +16,6 @@ from loreg.study.paper.histograms import histogram_table
 from loreg.study.paper.replicates import run_batch
 from loreg.study.paper.z_scores import candidate_entries, z_score_batches
 from loreg.study.results import write_results
-from loreg.study.runner.batch_jobs import fit_replicates
 from loreg.study.runner.batches import plan_batches
 from loreg.study.settings import Batch, Setting
 

@@ -1,60 +1,65 @@
 # Classification and networks on two-class data: Table 5 and the paper's last two figures.
 
 from loreg.datasets.real import mda133
-from loreg.study.case_study.design import CaseStudy
 
-try:
-    CASE = CaseStudy.from_config(config["case_study"])
-except ValueError as error:
-    raise WorkflowError(str(error)) from None
-
+CASE_TABLES = ["classification", "networks"] if CASE else []
 CASE_STUDY_OUTPUTS = []
-CASE_STUDY_RUNS = []
+CASE_RUNS = {}
 
 if CASE:
     CASE_FOLDER = f"{RESULTS}/case_study"
+    CASE_CLASSES = f"{CASE_FOLDER}/classes.parquet"
     CASE_RUN = f"{CASE_FOLDER}/splits/{{method}}.parquet"
-    CASE_NETWORK = f"{CASE_FOLDER}/networks/{{method}}"
-    CASE_STUDY_RUNS = expand(CASE_RUN, method=config["methods"])
-    MDA133_FOLDER = os.path.expanduser(CASE.folder or f"{RESOURCES}/mda133")
+    CASE_NETWORK = f"{CASE_FOLDER}/networks/{{method}}/network.parquet"
+    CASE_DEFINITION = CASE.data_parameters()
+    CASE_RUNS, CASE_NETWORKS = (
+        {path.format(method=name): case_parameters(name, all_samples) for name in config["methods"]}
+        for path, all_samples in ((CASE_RUN, False), (CASE_NETWORK, True))
+    )
+    FITS |= {CASE_CLASSES: CASE_DEFINITION} | CASE_RUNS | CASE_NETWORKS
+    MDA133_FOLDER = os.path.expanduser(CASE.folder or f"{DOWNLOADS}/mda133")
     MDA133_FILES = [
         f"{MDA133_FOLDER}/{name}" for name in mda133.FILES.get(CASE.source, {}).values()
     ]
-    # Only missing files are outputs, as Snakemake deletes a job's outputs before it runs.
-    MDA133_MISSING = [path for path in MDA133_FILES if not os.path.exists(path)]
+    # Only missing files are outputs, as Snakemake deletes a job's outputs before it runs. Those of
+    # a named folder are left to the job that reads them, whose error says what to do.
+    MDA133_MISSING = [path for path in MDA133_FILES if not (CASE.folder or os.path.exists(path))]
 
-    if MDA133_MISSING and not CASE.folder:
+    if MDA133_MISSING:
 
         rule download_mda133:
             output:
-                files=MDA133_MISSING,
+                path=f"{MDA133_FOLDER}/{{name}}",
             log:
-                f"{LOGS}/case_study/download.log",
+                f"{LOGS}/case_study/download/{{name}}.log",
+            wildcard_constraints:
+                name="|".join(re.escape(Path(path).name) for path in MDA133_MISSING),
             localrule: True
             run:
-                run_script("case_download.py", input, output, params, wildcards, log)
+                call("loreg.datasets.real.mda133:download", input, output, params, log)
 
     rule case_data:
         input:
-            sources=case_sources,
+            check_results,
+            ancient([*map(str, CASE.own_files), *([] if CASE.folder else MDA133_FILES)]),
         output:
             data=f"{CASE_FOLDER}/data.npz",
+            classes=CASE_CLASSES,
         log:
             f"{LOGS}/case_study/data.log",
         resources:
             mem_mb=growing(4000),
             runtime=growing(15),
         params:
-            source=CASE.source,
-            folder=MDA133_FOLDER if CASE.is_mda133 else None,
-            reading=CASE.reading,
+            case=CASE,
+            folder=lambda wildcards: MDA133_FOLDER,
         run:
-            run_script("case_data.py", input, output, params, wildcards, log)
+            call("loreg.study.case_study.steps:read_data", input, output, params, log)
 
     rule case_splits:
         input:
-            data=rules.case_data.output.data,
-            listed=[f"{RESOURCES}/mda133_splits.csv"] if CASE.is_mda133 else [],
+            data=ancient(rules.case_data.output.data),
+            listed=ancient([f"{RESOURCES}/mda133_splits.csv"] if CASE.is_mda133 else []),
         output:
             runs=CASE_RUN,
         log:
@@ -66,18 +71,16 @@ if CASE:
                 lambda job: CASE.split_count, 60 if config["tuning"]["early_stopping"] else 180
             ),
         params:
-            fit=case_fit,
-            splits={"count": CASE.split_count, "seed": config["seed"]},
-            screening={"top": CASE.top, "screens_each_split": CASE.screens_each_split},
+            method="{method}",
+            parameters=lambda wildcards: case_parameters(wildcards.method),
         run:
-            run_script("case_splits.py", input, output, params, wildcards, log)
+            call("loreg.study.case_study.steps:classify_splits", input, output, params, log)
 
     rule case_network:
         input:
-            data=rules.case_data.output.data,
+            data=ancient(rules.case_data.output.data),
         output:
-            network=f"{CASE_NETWORK}/network.parquet",
-            edges=multiext(f"{CASE_NETWORK}/edges", ".csv", ".xlsx"),
+            network=CASE_NETWORK,
         log:
             f"{LOGS}/case_study/networks/{{method}}.log",
         threads: 1
@@ -85,43 +88,57 @@ if CASE:
             mem_mb=method_megabytes(2000),
             runtime=method_minutes(lambda job: 1, 600),
         params:
-            fit=case_network_fit,
-            top=CASE.top,
+            method="{method}",
+            parameters=lambda wildcards: case_parameters(wildcards.method, all_samples=True),
         run:
-            run_script("case_network.py", input, output, params, wildcards, log)
+            call("loreg.study.case_study.steps:find_network", input, output, params, log)
+
+    rule case_edges:
+        input:
+            rules.record_study.output,
+            network=CASE_NETWORK,
+        output:
+            files=multiext(f"{CASE_FOLDER}/networks/{{method}}/edges", ".csv", ".xlsx"),
+        log:
+            f"{LOGS}/case_study/edges/{{method}}.log",
+        localrule: True
+        run:
+            call("loreg.study.case_study.steps:export_edges", input, output, params, log)
 
     rule case_classification_table:
         input:
-            runs=CASE_STUDY_RUNS,
+            rules.record_study.output,
+            CASE_CLASSES,
+            runs=list(CASE_RUNS),
         output:
-            **table_forms("classification"),
-            table=f"{RESULTS}/tables/classification.parquet",
+            table=tidy_table("classification"),
         log:
             f"{LOGS}/case_study/classification_table.log",
         localrule: True
         params:
-            description=CASE.split_description,
+            description=CASE.split_description | keys("fdr"),
         run:
-            run_script("case_classification_table.py", input, output, params, wildcards, log)
+            call("loreg.study.case_study.steps:tabulate_splits", input, output, params, log)
 
     rule case_network_table:
         input:
-            networks=expand(rules.case_network.output.network, method=config["methods"]),
+            rules.record_study.output,
+            networks=list(CASE_NETWORKS),
             published=[f"{RESOURCES}/published_networks.csv"] if CASE.paper_data else [],
         output:
-            **table_forms("networks"),
-            table=f"{RESULTS}/tables/networks.parquet",
+            table=tidy_table("networks"),
         log:
             f"{LOGS}/case_study/network_table.log",
         localrule: True
         params:
             description=CASE.description,
         run:
-            run_script("case_network_table.py", input, output, params, wildcards, log)
+            call("loreg.study.case_study.steps:tabulate_networks", input, output, params, log)
 
     rule case_figures:
         input:
-            networks=rules.case_network_table.input.networks,
+            rules.record_study.output,
+            files=list(CASE_NETWORKS),
         output:
             venn=figure_forms("venn"),
             networks=figure_forms("networks"),
@@ -129,16 +146,16 @@ if CASE:
             f"{LOGS}/case_study/figures.log",
         localrule: True
         params:
-            title=CASE.description["title"],
+            description=CASE.description,
             seed=config["seed"],
+            methods=RUN_METHODS,
         run:
-            run_script("case_figures.py", input, output, params, wildcards, log)
+            call("loreg.report.drawing:draw_case_study", input, output, params, log)
 
     CASE_STUDY_OUTPUTS = [
-        *rules.case_classification_table.output,
-        *rules.case_network_table.output,
+        *(path for name in CASE_TABLES for path in table_forms(name).values()),
         *rules.case_figures.output,
-        *expand(rules.case_network.output.edges, method=config["methods"]),
+        *expand(rules.case_edges.output.files, method=config["methods"]),
     ]
 
     # The case study without the simulation.

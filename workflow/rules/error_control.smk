@@ -1,14 +1,25 @@
 # False discovery rate, power and coverage of the procedures that test edges.
 
 ERROR_CONTROL_OUTPUTS = []
-ERROR_TABLES = ["error_control", "error_control_differences"] if ERROR_CELLS else []
+ERROR_TABLES = []
 ERROR_CURVES = plan.error_control_curves(ERROR_CELLS)
 
 if ERROR_CELLS:
+    ERROR_FILES = batch_files(
+        "error_control", ERROR_CELLS, config["batch_size"], plan.error_control_parameters
+    )
+    BATCHES += ERROR_FILES
+    ERROR_TABLES += ["error_control"]
+    if plan.has_differences(ERROR_CELLS, config["reference"]):
+        ERROR_TABLES += ["error_control_differences"]
+    ERROR_FIGURES = {"error_control": "error_control"}  # with the table that each is drawn from
+    if plan.compares_methods(ERROR_CELLS):
+        ERROR_FIGURES |= {"fdr_and_power": "error_control", "precision_recall": "precision_recall"}
 
     rule count_errors:
         input:
-            graph=published_graph,
+            check_results,
+            published_graph,
         output:
             runs=f"{RESULTS}/error_control/{CELL}/{BATCH}.parquet",
         log:
@@ -18,45 +29,33 @@ if ERROR_CELLS:
             mem_mb=growing(batch_megabytes),
             runtime=growing(batch_minutes(5)),
         params:
-            parameters=job_parameters(plan.error_control_parameters),
+            batch=lambda wildcards: batch_of(plan.error_control_parameters, wildcards),
         run:
-            run_batch_job("count_errors", wildcards, params, input, output, log)
+            call("loreg.study.error_rates.error_control:count_errors", input, output, params, log)
 
     rule aggregate_errors:
         input:
-            script=f"{SCRIPTS}/aggregate_errors.py",
-            runs=batch_files("error_control", ERROR_CELLS, config["batch_size"]),
+            rules.record_study.output,
+            runs=ERROR_FILES,
         output:
-            table=f"{RESULTS}/tables/error_control.parquet",
-            differences=f"{RESULTS}/tables/error_control_differences.parquet",
-            precision_recall=f"{RESULTS}/tables/precision_recall.parquet",
-            problems=f"{RESULTS}/tables/error_control_problems.parquet",
-            replicates=f"{RESULTS}/tables/error_control_replicates.parquet",
+            **{name: tidy_table(name) for name in ERROR_TABLES},
+            precision_recall=tidy_table("precision_recall"),
+            problems=tidy_table("error_control_problems"),
+            replicates=tidy_table("error_control_replicates"),
         log:
             f"{LOGS}/aggregate_errors.log",
         resources:
             mem_mb=growing(2000),
             runtime=growing(20),
         params:
-            expected=expected_parameters(plan.error_control_parameters, ERROR_CELLS),
-            study={key: config[key] for key in ("seed", "fdr", "confidence")},
-            version=__version__,
-            labels=CUSTOM_LABELS,
+            study=keys("seed", "fdr", "confidence"),
             reference=config["reference"],
         run:
-            run_script("aggregate_errors.py", input, output, params, wildcards, log)
-
-    BATCHES += rules.aggregate_errors.input.runs
-    ERROR_FIGURES = {"error_control": "error_control"}  # with the table that each is drawn from
-    if plan.compares_methods(ERROR_CELLS):
-        ERROR_FIGURES |= {
-            "fdr_and_power": "error_control",
-            "precision_recall": "precision_recall",
-        }
+            call("loreg.study.aggregation:aggregate_errors", input, output, params, log)
 
     rule plot_errors:
         input:
-            table=lambda wildcards: tidy_tables([ERROR_FIGURES[wildcards.figure]])[0],
+            table=lambda wildcards: tidy_table(ERROR_FIGURES[wildcards.figure]),
         output:
             figure=figure_forms("{figure}"),
         log:
@@ -64,8 +63,11 @@ if ERROR_CELLS:
         wildcard_constraints:
             figure="|".join(ERROR_FIGURES),
         localrule: True
+        params:
+            kind="{figure}",
+            methods=RUN_METHODS,
         run:
-            run_script("plot_errors.py", input, output, params, wildcards, log)
+            call("loreg.report.drawing:plot_errors", input, output, params, log)
 
     ERROR_CONTROL_OUTPUTS = [
         *(path for name in ERROR_TABLES for path in table_forms(name).values()),
@@ -76,4 +78,4 @@ if ERROR_CELLS:
     rule error_control:
         input:
             ERROR_CONTROL_OUTPUTS,
-            rules.aggregate_errors.input.runs,
+            ERROR_FILES,

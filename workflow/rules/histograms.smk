@@ -1,9 +1,10 @@
 # Z-score histograms, from fits of only the columns that they need.
 
-HISTOGRAMS = config["histograms"] if config["simulation"] and all(NORMALITY_GRID.values()) else None
+HISTOGRAMS = config["histograms"] if CELLS and all(NORMALITY_GRID.values()) else None
 HISTOGRAM_OUTPUTS = []
 
 if HISTOGRAMS:
+    SCORED = NORMALITY_GRID["methods"]
     DIMENSIONS = sorted({p for n, p in config["sizes"]})
     HISTOGRAM_SIZES = sorted(
         {*map(tuple, config["sizes"]), *((n, p) for n in HISTOGRAMS["extra_n"] for p in DIMENSIONS)}
@@ -11,83 +12,88 @@ if HISTOGRAMS:
     HISTOGRAM_CELLS = plan.grid_cells(
         config, HISTOGRAMS["replicates"], sizes=HISTOGRAM_SIZES, **NORMALITY_GRID
     )
-    SCORES = f"{RESULTS}/z_scores/{CELL}/{BATCH}.parquet"
-    SCORE_FILES = batch_files("z_scores", HISTOGRAM_CELLS, HISTOGRAMS["batch_size"])
-    COMPANIONS["score_entries"] = histogram_companions
-    HISTOGRAM_FORMS = [
-        path
-        for p in DIMENSIONS
-        for path in figure_forms(f"histograms/{{distribution}}_{{graph}}_p{p}")
-    ]
-    MAIN_HISTOGRAM = figure_forms("histograms/main")
+    SCORE_FILES = batch_files(
+        "z_scores", HISTOGRAM_CELLS, HISTOGRAMS["batch_size"], plan.fit_parameters, leader=SCORED[0]
+    )
+    BATCHES += SCORE_FILES
     if "band" in config["graphs"] and "gaussian" in config["distributions"]:
-        HISTOGRAM_OUTPUTS += MAIN_HISTOGRAM
+        HISTOGRAM_OUTPUTS += figure_forms("histograms/main")
     HISTOGRAM_OUTPUTS += [
-        str.format(path, distribution=distribution, graph=graph)  # without its mark for the report
+        path
         for distribution in NORMALITY_GRID["distributions"]
         for graph in config["graphs"]
-        for path in HISTOGRAM_FORMS
+        for p in DIMENSIONS
+        for path in figure_forms(f"histograms/{distribution}_{graph}_p{p}")
     ]
 
+    # One job has both Loreg and Lasso, since drawing a sample costs more than fitting a few columns.
     rule score_entries:
         input:
-            graph=published_graph,
+            check_results,
+            published_graph,
         output:
-            scores=SCORES,
+            scores=[
+                f"{RESULTS}/z_scores/{SETTING}/method={method}{revision_folder(method)}/{BATCH}.parquet"
+                for method in SCORED
+            ],
         log:
-            f"{LOGS}/z_scores/{CELL}/{BATCH}.log",
+            f"{LOGS}/z_scores/{SETTING}/{BATCH}.log",
         threads: 1
         resources:
             mem_mb=growing(batch_megabytes),
-            runtime=growing(batch_minutes(0.5)),
+            runtime=growing(batch_minutes(1, method=SCORED[0])),
         params:
-            parameters=job_parameters(plan.fit_parameters),
+            batches=lambda wildcards: [
+                batch_of(plan.fit_parameters, wildcards, method) for method in SCORED
+            ],
         run:
-            run_batch_job("score_entries", wildcards, params, input, output, log)
+            call("loreg.study.paper.z_scores:score_entries", input, output, params, log)
 
     rule bin_scores:
         input:
-            script=f"{SCRIPTS}/bin_scores.py",
+            rules.record_study.output,
             scores=SCORE_FILES,
         output:
-            table=f"{RESULTS}/tables/histograms.parquet",
-            problems=f"{RESULTS}/tables/histogram_problems.parquet",
+            table=tidy_table("histograms"),
+            problems=tidy_table("histogram_problems"),
         log:
             f"{LOGS}/bin_scores.log",
         resources:
             mem_mb=growing(1500),
             runtime=growing(20),
         params:
-            expected=expected_parameters(plan.fit_parameters, HISTOGRAM_CELLS),
-            replicates=HISTOGRAMS["replicates"],
-            version=__version__,
+            study={
+                "replicates": HISTOGRAMS["replicates"],
+                "methods": {method: plan.fit_parameters(config, method) for method in SCORED},
+            },
         run:
-            run_script("bin_scores.py", input, output, params, wildcards, log)
-
-    BATCHES += rules.bin_scores.input.scores
+            call("loreg.study.aggregation:bin_scores", input, output, params, log)
 
     rule draw_histograms:
         input:
             table=rules.bin_scores.output.table,
         output:
-            figures=HISTOGRAM_FORMS,
+            figure=figure_forms("histograms/{distribution}_{graph}_p{p}"),
         log:
-            f"{LOGS}/histograms/{{distribution}}_{{graph}}.log",
+            f"{LOGS}/histograms/{{distribution}}_{{graph}}_p{{p}}.log",
         wildcard_constraints:
             distribution="|".join(config["distributions"]),
         localrule: True
         params:
-            dimensions=DIMENSIONS,
+            shown=lambda wildcards: dict(wildcards.items()),
+            methods=RUN_METHODS,
         run:
-            run_script("draw_histograms.py", input, output, params, wildcards, log)
+            call("loreg.report.drawing:draw_histograms", input, output, params, log)
 
     rule draw_main_histogram:
         input:
             table=rules.bin_scores.output.table,
         output:
-            figure=MAIN_HISTOGRAM,
+            figure=figure_forms("histograms/main"),
         log:
             f"{LOGS}/histograms/main.log",
         localrule: True
+        params:
+            methods=RUN_METHODS,
         run:
-            run_script("draw_main_histogram.py", input, output, params, wildcards, log)
+            call("loreg.report.drawing:draw_main_histogram", input, output, params, log)

@@ -3,9 +3,22 @@
 REAL_DATA_OUTPUTS = []
 
 if REAL:
-    REAL_FOLDER = os.path.expanduser(REAL["folder"] or f"{RESOURCES}/real_data")
+    REAL_FOLDER = os.path.expanduser(REAL["folder"] or f"{DOWNLOADS}/real_data")
     REAL_PLACE = f"{RESULTS}/real_data/data={{data}}"
     REAL_RUN = "method={method}{revision}"
+    REAL_DEFINITIONS = {name: custom.data_parameters(CUSTOM, name) for name in REAL["sets"]}
+    REAL_BASELINES = {
+        f"{REAL_PLACE.format(data=name)}/baselines.parquet": REAL_DEFINITIONS[name]
+        for name in REAL["sets"]
+    }
+    REAL_RUNS = {
+        f"{REAL_PLACE}/{REAL_RUN}/runs.parquet".format(
+            data=name, method=method, revision=revision_folder(method)
+        ): real_parameters(name, method)
+        for name in REAL["sets"]
+        for method in REAL["methods"]
+    }
+    FITS |= REAL_BASELINES | REAL_RUNS
     # Only missing files are outputs, as Snakemake deletes a job's outputs before it runs.
     REAL_MISSING = {
         file.name
@@ -18,18 +31,19 @@ if REAL:
 
         rule download_real_data:
             output:
-                file=f"{REAL_FOLDER}/{{name}}",
+                path=f"{REAL_FOLDER}/{{name}}",
             log:
                 f"{LOGS}/real_data/download/{{name}}.log",
             wildcard_constraints:
                 name="|".join(map(re.escape, sorted(REAL_MISSING))),
             localrule: True
             run:
-                run_script("real_download.py", input, output, params, wildcards, log)
+                call("loreg.datasets.real.catalogue:download", input, output, params, log)
 
     rule read_real_data:
         input:
-            sources=real_sources,
+            check_results,
+            real_sources,
         output:
             data=f"{REAL_PLACE}/data.npz",
             baselines=f"{REAL_PLACE}/baselines.parquet",
@@ -39,13 +53,16 @@ if REAL:
             mem_mb=growing(4000),
             runtime=growing(15),
         params:
-            source=real_source,
+            name="{data}",
+            folder=lambda wildcards: REAL_FOLDER,
+            own_files=lambda wildcards: CUSTOM["data"].get(wildcards.data, {}).get("files", {}),
+            parameters=lambda wildcards: REAL_DEFINITIONS[wildcards.data],
         run:
-            run_script("real_read.py", input, output, params, wildcards, log)
+            call("loreg.study.real_data.steps:read_data", input, output, params, log)
 
     rule score_real_data:
         input:
-            data=rules.read_real_data.output.data,
+            data=ancient(rules.read_real_data.output.data),
         output:
             runs=f"{REAL_PLACE}/{REAL_RUN}/runs.parquet",
         log:
@@ -53,44 +70,31 @@ if REAL:
         threads: 1
         resources:
             mem_mb=method_megabytes(2000),
-            runtime=method_minutes(real_replicates, 600),
+            runtime=method_minutes(lambda job: real_replicates(job.data), 600),
         params:
-            fit=lambda wildcards: plan.real_data_parameters(config, wildcards.method),
-            replicates=real_replicates,
+            name="{data}",
+            method="{method}",
+            parameters=lambda wildcards: real_parameters(wildcards.data, wildcards.method),
         run:
-            run_script("real_score.py", input, output, params, wildcards, log)
+            call("loreg.study.real_data.steps:score_method", input, output, params, log)
 
     rule aggregate_real_data:
         input:
-            runs=[
-                str.format(
-                    rules.score_real_data.output.runs,
-                    data=name,
-                    method=method,
-                    revision=revision_folder(method),
-                )
-                for name in REAL["sets"]
-                for method in REAL["methods"]
-            ],
-            baselines=expand(rules.read_real_data.output.baselines, data=REAL["sets"]),
+            rules.record_study.output,
+            runs=list(REAL_RUNS),
+            baselines=list(REAL_BASELINES),
         output:
-            table=f"{RESULTS}/tables/real_data.parquet",
-            problems=f"{RESULTS}/tables/real_data_problems.parquet",
+            table=tidy_table("real_data"),
+            problems=tidy_table("real_data_problems"),
         log:
             f"{LOGS}/real_data/aggregate.log",
         localrule: True
         params:
-            expected={name: plan.real_data_parameters(config, name) for name in REAL["methods"]},
-            study={key: config[key] for key in ("seed", "fdr")},
-            version=__version__,
-            labels=CUSTOM_LABELS,
+            study=keys("seed", "fdr"),
         run:
-            run_script("real_aggregate.py", input, output, params, wildcards, log)
+            call("loreg.study.real_data.steps:aggregate", input, output, params, log)
 
-    REAL_DATA_OUTPUTS = [
-        *table_forms("real_data").values(),
-        *rules.aggregate_real_data.input.runs,
-    ]
+    REAL_DATA_OUTPUTS = [*table_forms("real_data").values(), *REAL_RUNS]
 
     # The real data without the rest.
     rule real_data:

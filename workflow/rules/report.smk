@@ -1,47 +1,74 @@
-# The comparison with the published tables, summary plots, and the report.
+# The tables' printed forms, the comparison with the published ones, summary plots, and the report.
 
-CASE_TABLES = ["classification", "networks"] if CASE_STUDY_OUTPUTS else []
-PLOTS = {name: figure_forms(name) for name in ("frobenius", "mcc")}
-REPORT_TABLES = [*SIMULATION_TABLES, *CASE_TABLES]
-REPORT_FIGURES = pngs(ERROR_CONTROL_OUTPUTS, CASE_STUDY_OUTPUTS)
-SIMULATION_CURVES = plan.curves(CELLS, ("frobenius", "f1")) if config["simulation"] else {}
+from loreg.study.paper import published
+
+PUBLISHED = f"{RESOURCES}/published_tables.csv"
+HAS_PAPERS_SPLITS = bool(CASE) and CASE.split_description["paper_design"]
+COMPARES = published.shares_cells(CELLS, config["tuning"], HAS_PAPERS_SPLITS, PUBLISHED)
+REPORT_TABLES = [*SIMULATION_TABLES, *CASE_TABLES, *["comparison"] * COMPARES, *ERROR_TABLES]
+REPORT_TABLES += ["real_data"] if REAL else []
+
+# The table that each metric is drawn from.
+DRAWN_FROM = {"frobenius": "norm_loss", "mcc": "support_recovery", "f1": "support_recovery"}
+DRAWN = [metric for metric, table in DRAWN_FROM.items() if table in SIMULATION_TABLES]
+PLOTS = [metric for metric in DRAWN if metric != "f1"]
+SIMULATION_CURVES = plan.curves(CELLS, [metric for metric in DRAWN if metric != "mcc"])
 CURVES = SIMULATION_CURVES | ERROR_CURVES
-REPORT_FIGURES += pngs(*map(figure_forms, SIMULATION_CURVES))
+SUMMARY_FIGURES = map(figure_forms, [*SIMULATION_CURVES, *PLOTS, *["comparison"] * COMPARES])
+
 # The table of errors and warnings of each stage that runs.
-STAGES = {}
-if config["simulation"]:
-    REPORT_TABLES += ["comparison"]
-    REPORT_FIGURES += pngs(*PLOTS.values(), figure_forms("comparison"))
-    STAGES["Simulation"] = "problems"
-if HISTOGRAMS:
-    STAGES["Histograms"] = "histogram_problems"
-if ERROR_CELLS:
-    REPORT_TABLES += ERROR_TABLES
-    STAGES["Error control"] = "error_control_problems"
-if REAL:
-    REPORT_TABLES += ["real_data"]
-    STAGES["Real data"] = "real_data_problems"
-REPORT_OUTPUTS = [f"{RESULTS}/report.html"]
+STAGES = {
+    stage: table
+    for stage, table, runs in [
+        ("Simulation", "problems", CELLS),
+        ("Histograms", "histogram_problems", HISTOGRAMS),
+        ("Error control", "error_control_problems", ERROR_CELLS),
+        ("Real data", "real_data_problems", REAL),
+    ]
+    if runs
+}
 
 
-rule plot_metrics:
+rule format_table:
     input:
-        frobenius=rules.aggregate.output.norm_loss,
-        mcc=rules.aggregate.output.support_recovery,
+        table=tidy_table("{table}"),
     output:
-        **PLOTS,
+        **table_forms("{table}"),
     log:
-        f"{LOGS}/plot_metrics.log",
+        f"{LOGS}/tables/{{table}}.log",
+    wildcard_constraints:
+        table="|".join(REPORT_TABLES),
     localrule: True
+    params:
+        variants=config["variants"],
     run:
-        run_script("plot_metrics.py", input, output, params, wildcards, log)
+        call("loreg.report.tables:format_table", input, output, params, log)
+
+
+if PLOTS:
+
+    rule plot_metric:
+        input:
+            table=lambda wildcards: tidy_table(DRAWN_FROM[wildcards.metric]),
+        output:
+            figure=figure_forms("{metric}"),
+        log:
+            f"{LOGS}/figures/{{metric}}.log",
+        wildcard_constraints:
+            metric="|".join(PLOTS),
+        localrule: True
+        params:
+            metric="{metric}",
+            methods=RUN_METHODS,
+        run:
+            call("loreg.report.drawing:plot_metric", input, output, params, log)
 
 
 if CURVES:
 
     rule plot_curves:
         input:
-            table=curve_table,
+            table=lambda job: tidy_table(DRAWN_FROM.get(CURVES[job.figure][0], "error_control")),
         output:
             figure=figure_forms("{figure}"),
         log:
@@ -52,35 +79,51 @@ if CURVES:
         params:
             metric=lambda wildcards: CURVES[wildcards.figure][0],
             axis=lambda wildcards: CURVES[wildcards.figure][1],
+            methods=RUN_METHODS,
         run:
-            run_script("plot_curves.py", input, output, params, wildcards, log)
+            call("loreg.report.drawing:plot_curves", input, output, params, log)
 
 
-rule compare:
-    input:
-        published=f"{RESOURCES}/published_tables.csv",
-        tables=tidy_tables(TABLES + CASE_TABLES[:1]),
-    output:
-        **table_forms("comparison"),
-        table=f"{RESULTS}/tables/comparison.parquet",
-        figure=figure_forms("comparison"),
-    log:
-        f"{LOGS}/compare.log",
-    localrule: True
-    run:
-        run_script("compare.py", input, output, params, wildcards, log)
+if COMPARES:
+
+    rule compare:
+        input:
+            published=PUBLISHED,
+            tables=[
+                tidy_table(name) for name in published.PUBLISHED_TABLES if name in REPORT_TABLES
+            ],
+        output:
+            table=tidy_table("comparison"),
+        log:
+            f"{LOGS}/compare.log",
+        localrule: True
+        run:
+            call("loreg.study.paper.comparison:compare_with_paper", input, output, params, log)
+
+    rule plot_comparison:
+        input:
+            table=rules.compare.output.table,
+        output:
+            figure=figure_forms("comparison"),
+        log:
+            f"{LOGS}/figures/comparison.log",
+        localrule: True
+        params:
+            methods=RUN_METHODS,
+        run:
+            call("loreg.report.drawing:plot_comparison", input, output, params, log)
 
 
 rule write_report:
     input:
-        tables=tidy_tables(REPORT_TABLES),
-        latex=[table_forms(name)["tex"] for name in REPORT_TABLES],
-        figures=REPORT_FIGURES,
+        tables=[tidy_table(name) for name in REPORT_TABLES],
+        latex_tables=[table_forms(name)["tex"] for name in REPORT_TABLES],
+        figures=pngs(ERROR_CONTROL_OUTPUTS, CASE_STUDY_OUTPUTS, *SUMMARY_FIGURES),
         histograms=pngs(HISTOGRAM_OUTPUTS),
-        problems=tidy_tables(STAGES.values()),
-        case_study_runs=CASE_STUDY_RUNS,
+        problems=[tidy_table(name) for name in STAGES.values()],
+        case_study_runs=list(CASE_RUNS),
     output:
-        page=report(REPORT_OUTPUTS[0], category="Report", labels={"page": "The whole study"}),
+        page=report(REPORT, category="Report", labels={"page": "The whole study"}),
         latex=f"{RESULTS}/tables/all.tex",
     log:
         f"{LOGS}/write_report.log",
@@ -88,6 +131,6 @@ rule write_report:
     params:
         config=AS_WRITTEN,
         stages=list(STAGES),
-        checkout=os.path.relpath(CHECKOUT),
+        checkout=lambda wildcards: str(CHECKOUT),
     run:
-        run_script("write_report.py", input, output, params, wildcards, log)
+        call("loreg.report.page:write_report", input, output, params, log)

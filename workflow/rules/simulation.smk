@@ -1,17 +1,21 @@
 # Fit each method to each replicate, and make Tables 1 to 4.
 
-TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
-FURTHER_TABLES = ["iterations", "differences"]
-SIMULATION_TABLES = [*TABLES, *FURTHER_TABLES] if config["simulation"] else []
+SIMULATION_TABLES = plan.simulation_tables(config) if CELLS else []
 SIMULATION_OUTPUTS = [path for table in SIMULATION_TABLES for path in table_forms(table).values()]
 NORMALITY_CELLS = {}
-if config["normality"]:
+if "normality" in SIMULATION_TABLES:
     NORMALITY_CELLS = plan.simulation_cells(config, **NORMALITY_GRID)
+METRIC_FILES, SUM_FILES = (
+    batch_files("replicates", cells, config["batch_size"], replicate_parameters, suffix)
+    for cells, suffix in ((CELLS, ".parquet"), (NORMALITY_CELLS, ".sums.parquet"))
+)
+BATCHES += METRIC_FILES
 
 
 rule fit_replicates:
     input:
-        graph=published_graph,
+        check_results,
+        published_graph,
     output:
         metrics=f"{RESULTS}/replicates/{CELL}/{BATCH}.parquet",
         sums=f"{RESULTS}/replicates/{CELL}/{BATCH}.sums.parquet",
@@ -22,71 +26,62 @@ rule fit_replicates:
         mem_mb=growing(batch_megabytes),
         runtime=growing(batch_minutes(5 if config["tuning"]["early_stopping"] else 120)),
     params:
-        parameters=job_parameters(replicate_parameters),
+        batch=lambda wildcards: batch_of(replicate_parameters, wildcards),
     run:
-        run_batch_job("fit_replicates", wildcards, params, input, output, log)
+        call("loreg.study.paper.replicates:fit_replicates", input, output, params, log)
 
 
-rule aggregate:
-    input:
-        script=f"{SCRIPTS}/aggregate.py",
-        metrics=batch_files("replicates", CELLS, config["batch_size"]),
-        sums=batch_files("replicates", NORMALITY_CELLS, config["batch_size"], ".sums.parquet"),
-    output:
-        **{
-            name: f"{RESULTS}/tables/{name}.parquet"
-            for name in [*TABLES, *FURTHER_TABLES, "problems", "replicates"]
-        },
-    log:
-        f"{LOGS}/aggregate.log",
-    resources:
-        mem_mb=growing(max(limits.megabytes(n, p, ALL_SUMS) for n, p in config["sizes"]) + 300),
-        runtime=growing(30),
-    params:
-        expected=expected_parameters(replicate_parameters, CELLS),
-        study={key: config[key] for key in ("seed", "replicates", "fdr", "confidence", "tuning")}
-        | {"normality_zeros": config["normality_zeros"]},
-        reference=config["reference"],
-        # A new release remakes the tables and figures, and refits nothing.
-        version=__version__,
-        labels=CUSTOM_LABELS,
-    run:
-        run_script("aggregate.py", input, output, params, wildcards, log)
+if CELLS:
 
-
-if config["simulation"]:
-    BATCHES += rules.aggregate.input.metrics
-
-
-rule format_table:
-    input:
-        table=f"{RESULTS}/tables/{{table}}.parquet",
-    output:
-        **table_forms("{table}"),
-    log:
-        f"{LOGS}/tables/{{table}}.log",
-    wildcard_constraints:
-        table="|".join([*TABLES, *FURTHER_TABLES, "error_control(?:_differences)?", "real_data"]),
-    localrule: True
-    run:
-        run_script("format_table.py", input, output, params, wildcards, log)
+    rule aggregate:
+        input:
+            rules.record_study.output,
+            metrics=METRIC_FILES,
+            sums=SUM_FILES,
+        output:
+            **{name: tidy_table(name) for name in [*SIMULATION_TABLES, "problems", "replicates"]},
+        log:
+            f"{LOGS}/aggregate.log",
+        resources:
+            mem_mb=growing(max(limits.megabytes(n, p, ALL_SUMS) for n, p in config["sizes"]) + 300),
+            runtime=growing(30),
+        params:
+            study=keys("seed", "replicates", "fdr", "confidence", "tuning", "normality_zeros"),
+            reference=config["reference"],
+        run:
+            call("loreg.study.aggregation:aggregate_simulation", input, output, params, log)
 
 
 # One replicate's data, on request.
 rule write_sample:
     input:
-        graph=published_graph,
+        rules.record_study.output,
+        published_graph,
     output:
-        data=f"{RESULTS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.csv",
+        file=f"{RESULTS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.csv",
     log:
         f"{LOGS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.log",
-    wildcard_constraints:
-        stage="replicates|error_control",
-        replicate=r"\d+",
     localrule: True
     params:
-        seed=config["seed"],
-        fresh_graphs=(config["error_control"] or {}).get("fresh_graphs", False),
-        definitions=setting_parameters,
+        setting=sampled_setting,
+        replicate=lambda wildcards: int(wildcards.replicate),
+        stage="{stage}",
     run:
-        run_script("write_sample.py", input, output, params, wildcards, log)
+        call("loreg.study.samples:write_sample", input, output, params, log)
+
+
+# The precision matrix that it was drawn from.
+rule write_truth:
+    input:
+        rules.record_study.output,
+        published_graph,
+    output:
+        file=f"{RESULTS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.truth.csv",
+    log:
+        f"{LOGS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.truth.log",
+    localrule: True
+    params:
+        setting=sampled_setting,
+        replicate=lambda wildcards: int(wildcards.replicate),
+    run:
+        call("loreg.study.samples:write_truth", input, output, params, log)

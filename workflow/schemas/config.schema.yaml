@@ -45,6 +45,10 @@ properties:
   methods: {$ref: "#/$defs/methods"}
   sizes: {$ref: "#/$defs/sizes"}
   reference: {type: [string, "null"]}
+  variants:
+    type: [array, "null"]
+    minItems: 1
+    uniqueItems: true
   simulation: {type: boolean}
   normality: {type: boolean}
   normality_zeros: {type: [integer, "null"], minimum: 1}

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from loreg import __version__
-from loreg.cli import options
+from loreg.cli import options, study
 from loreg.cli.remedies import with_flags
 from loreg.exceptions import remedy_of
 from loreg.interrupts import stop_signals
@@ -117,6 +117,7 @@ def build_parser() -> argparse.ArgumentParser:
         subparser.set_defaults(command=name)
         options.add_files(subparser)
         command.add_options(subparser)
+    study.add_command(subparsers)
     return parser
 
 
@@ -127,10 +128,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Python would hold Ctrl-C back until a compiled kernel returns. Nothing is on disk before the
     # results are written, so the system can just end the process.
     with stop_signals(signal.SIG_DFL):
-        arguments = build_parser().parse_args(argv)
+        arguments, others = build_parser().parse_known_args(argv)
+        if others and arguments.command != "study":
+            build_parser().parse_args(argv)  # for its error
         # Seconds of imports, which --help can skip.
         command = import_module(f"loreg.cli.{arguments.command}")
         try:
+            if command is study:
+                return study.run(arguments, others)
             command.run(arguments)
         except OSError as error:
             problem = f"{error.filename}: {error.strerror}." if error.filename else str(error)

@@ -48,7 +48,8 @@ def classification_grid(frame: pd.DataFrame) -> TypesetTable:
     groups: dict[str, list[list[Cell]]] = {}
     for estimator in sorted({key[:2] for key in texts}, key=labels.estimator_order):
         cells = [texts[*estimator, metric] for metric in metrics]
-        groups.setdefault(estimator[0], []).append([labels.estimator_label(*estimator), *cells])
+        name = labels.estimator_label(*estimator, alone=(table["variant"] == "sparse").all())
+        groups.setdefault(estimator[0], []).append([name, *cells])
     summary = (
         f"Mean (sd) over {parameters['splits']} splits with {table['n'].iloc[0]} training samples "
         f"of {table['p'].iloc[0]} variables. The positive class is {parameters['positive_class']}. "
@@ -60,11 +61,28 @@ def classification_grid(frame: pd.DataFrame) -> TypesetTable:
         list(groups.values()),
         notes=[
             summary,
+            *_reversal_notes(parameters, {key[:2] for key in texts}),
             *_screening_notes(parameters),
             *_time_notes(parameters),
             *cell_notes(table),
         ],
+        notation=labels.notation(table["variant"], parameters.get("fdr")),
     )
+
+
+def _reversal_notes(parameters: Mapping[str, Any], shown: set[tuple[str, str]]) -> list[str]:
+    counts = "; ".join(
+        f"{labels.estimator_label(method, variant).plain}, {count}"
+        for method, variant, count in parameters.get("reversed", [])
+        if (method, variant) in shown
+    )
+    note = (
+        "A negative MCC is worse than guessing. It arises when an estimate W is not positive "
+        "definite, as a desparsified one seldom is: if d'Wd is negative for the difference d of "
+        "the class means, LDA calls each class by the other's name. Splits where that happened: "
+        f"{counts}."
+    )
+    return [note] if counts else []
 
 
 def _time_notes(parameters: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,7 @@
 """A tidy table's rows as "mean (sd)" texts, with the best in bold."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,18 @@ def _shortfall(count: int, failed: int, replicates: int | None) -> str:
     undefined = 0 if replicates is None else replicates - failed - count
     parts = [f"{k} {word}" for k, word in ((failed, "failed"), (undefined, "undefined")) if k > 0]
     return f" [{', '.join(parts)}]" if parts else ""
+
+
+def centring_notes(methods: Sequence[str], tuning: Mapping[str, Any]) -> list[str]:
+    """Where a user's method competes: who was not told that the data's mean is zero."""
+    methods = list(dict.fromkeys(methods))
+    untold = [
+        name for name in methods if not METHODS[name].arguments(tuning).get("assume_centered")
+    ]
+    if not any(METHODS[name].is_custom for name in methods) or len(untold) in (0, len(methods)):
+        return []
+    names = "; ".join(map(method_label, untold))
+    return [f"Told that the mean is zero (assume_centered=True): every method but {names}."]
 
 
 def cell_notes(table: pd.DataFrame) -> list[str]:

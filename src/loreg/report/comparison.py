@@ -1,13 +1,16 @@
 """The comparison with the published tables, laid out."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from loreg.report import labels
 from loreg.report.cells import mean_sd
-from loreg.report.typeset import Cell, TypesetTable
+from loreg.report.typeset import Cell, Text, TypesetTable
 from loreg.study.paper.comparison import SIMULATION_TABLES, verdict_counts
+from loreg.study.paper.published import PUBLISHED_LEVELS, PUBLISHED_TABLES
+from loreg.study.settings import SETTING_COLUMNS
 
 PUBLISHED_PROCESSOR = "Intel Xeon Platinum 8268 at 2.9 GHz"
 MEAN_TOLERANCE = (
@@ -20,47 +23,98 @@ NORMALITY_TOLERANCE = (
 ROUGH = (
     "This is a short run, with fewer replicates than the paper's 100. Its own standard deviations "
     "are too noisy to judge by, so the tolerances use the published ones. Table 3 is not judged, "
-    "as its figures depend on the number of replicates itself. The full run judges every cell."
+    "as its figures depend on the number of replicates itself. So agreement here is a weak check."
 )
 
 
+OUTSIDE = "(!)"
+
+
+def table_name(name: str) -> str:
+    return f"Table {PUBLISHED_TABLES[name]}: {labels.TABLES[name]}"
+
+
 def headline(cells: pd.DataFrame) -> str:
-    counts = verdict_counts(cells[cells["table"].isin(SIMULATION_TABLES)])
-    within, total = counts["within"].sum(), counts["cells"].sum()
-    if not total:
-        return "This run has none of the paper's simulation settings."
-    tables = "1 and 2" if cells["rough"].any() else "1 to 3"
+    judged = cells[cells["table"].isin(SIMULATION_TABLES) & (cells["verdict"] != "not judged")]
+    if judged.empty:
+        return "No cell of the simulation is judged against the paper."
+    within, settings = (judged["verdict"] == "within").sum(), _count_settings(judged)
     return (
-        f"{within} of the {total} cells shared with the paper's Tables {tables} are within "
-        f"tolerance ({within / total:.1%})."
+        f"{within} of the {len(judged)} cells that were judged against the paper are within "
+        f"tolerance. They come from {settings} setting{'s' * (settings > 1)}."
     )
+
+
+def _count_settings(cells: pd.DataFrame) -> int:
+    return len(cells[SETTING_COLUMNS].drop_duplicates())
+
+
+def _data_of(cells: pd.DataFrame) -> str:
+    if (cells["table"] == "classification").all():
+        return "MDA133"
+    distributions = ", ".join(map(labels.distribution_label, cells["distribution"].unique()))
+    return f"{distributions}; {', '.join(cells['graph'].unique())}"
 
 
 def summary_grids(cells: pd.DataFrame, *, stands_alone: bool = True) -> list[TypesetTable]:
     """The report gives the headline and the remark on short runs above the table instead."""
-    counts = verdict_counts(cells)
-    if counts.empty:
-        return []
-    methods = list(counts["method"].unique())
+    counts, methods = verdict_counts(cells), list(cells["method"].unique())
+    shares = {
+        (row.table, row.method): f"{row.within} of {row.cells}" for row in counts.itertuples()
+    }
     rows: list[list[Cell]] = []
-    for name, part in counts.groupby("table", sort=False):
-        shares = {row.method: f"{row.within} of {row.cells}" for row in part.itertuples()}
-        rows.append([labels.TABLES[name], *(shares.get(method, "") for method in methods)])
+    for name, part in cells.groupby("table", sort=False):
+        unjudged = dict.fromkeys(part["method"], "not judged")
+        found = [shares.get((name, method), unjudged.get(method, "")) for method in methods]
+        rows.append([table_name(name), _data_of(part), str(_count_settings(part)), *found])
     is_rough = cells["rough"].any()
     notes = [MEAN_TOLERANCE] if is_rough else [MEAN_TOLERANCE, NORMALITY_TOLERANCE]
     if stands_alone:
         notes = [headline(cells), *notes, *([ROUGH] if is_rough else [])]
-    header = ["Table", *map(labels.method_label, methods)]
-    return [
-        TypesetTable("Cells within tolerance of the published value", header, [rows], notes=notes)
-    ]
+    header = ["The paper's table", "Data", "Settings", *map(labels.method_label, methods)]
+    title = "Cells within tolerance of the published value"
+    return [TypesetTable(title, header, [rows], label_columns=2, notes=notes)]
+
+
+def side_by_side_grids(cells: pd.DataFrame) -> list[TypesetTable]:
+    """Each of the paper's tables that is judged, with our figure beside each published one."""
+    grids = []
+    for name, table in cells[cells["verdict"] != "not judged"].groupby("table", sort=False):
+        metrics = table["metric"].unique()
+        groups: list[list[list[Cell]]] = []
+        for (graph, p, n), block in table.groupby(["graph", "p", "n"], sort=False):
+            groups.append([])
+            for estimator, row in block.groupby(["method", "variant"], sort=False):
+                pairs = {cell.metric: _pair(cell) for cell in row.itertuples()}
+                setting = "" if groups[-1] else f"{graph}, n = {n}, p = {p}"
+                texts = (pairs.get(metric, "") for metric in metrics)
+                groups[-1].append([setting, labels.estimator_label(*estimator), *texts])
+        grids.append(
+            TypesetTable(
+                f"The paper's {table_name(name)} ({_data_of(table)})",
+                ["Setting", "Estimator", *(labels.METRICS[metric] for metric in metrics)],
+                groups,
+                label_columns=2,
+                notes=[f"Mean (sd). {OUTSIDE} marks a cell outside tolerance."],
+                subheader=["", "", *["this run / published"] * len(metrics)],
+                notation=labels.notation(table["variant"], PUBLISHED_LEVELS["fdr"]),
+            )
+        )
+    return grids
+
+
+def _pair(cell: Any) -> list[Text]:
+    is_outside = cell.verdict == "outside"
+    ours = f"{mean_sd(cell.mean, cell.sd)} {OUTSIDE * is_outside}".strip()
+    return [Text(ours, is_outside), Text(mean_sd(cell.published_mean, cell.published_sd))]
 
 
 def cell_grids(title: str, cells: pd.DataFrame, notes: Sequence[str] = ()) -> list[TypesetTable]:
     """A row for each cell, in tables short enough for a page."""
-    header = ["Setting", "Estimator", "Metric", "Published", "This run", "Tolerance", "Verdict"]
+    header = ["Table", "Setting", "Estimator", "Metric", "Published", "This run", "Tolerance"]
     rows: list[list[Cell]] = [
         [
+            str(PUBLISHED_TABLES[cell.table]),
             " ".join(
                 [cell.distribution and labels.distribution_label(cell.distribution), cell.graph]
             ).strip()
@@ -70,13 +124,12 @@ def cell_grids(title: str, cells: pd.DataFrame, notes: Sequence[str] = ()) -> li
             mean_sd(cell.published_mean, cell.published_sd),
             mean_sd(cell.mean, cell.sd),
             "" if pd.isna(cell.tolerance) else f"{cell.tolerance:.4f}",
-            cell.verdict,
         ]
         for cell in cells.itertuples()
     ]
     return [
         TypesetTable(
-            title + (", continued" if start else ""), header, [rows[start : start + 50]], 3, notes
+            title + (", continued" if start else ""), header, [rows[start : start + 50]], 4, notes
         )
         for start in range(0, len(rows), 50)
     ]
@@ -93,4 +146,9 @@ def runtime_grids(cells: pd.DataFrame) -> list[TypesetTable]:
 
 
 def comparison_grids(cells: pd.DataFrame) -> list[TypesetTable]:
-    return [*summary_grids(cells), *miss_grids(cells), *runtime_grids(cells)]
+    return [
+        *summary_grids(cells),
+        *side_by_side_grids(cells),
+        *miss_grids(cells),
+        *runtime_grids(cells),
+    ]

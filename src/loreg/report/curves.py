@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from loreg.report import labels
 from loreg.report.error_tables import PROCEDURE
-from loreg.report.figures import ERROR_BAR, look, remark
-from loreg.report.panels import panel_grid, procedures_of, share_bars, with_legend
+from loreg.report.figures import ERROR_BAR, method_look, remark
+from loreg.report.panels import look, panel_grid, procedures_of, share_bars, with_legend
 from loreg.study.methods import METHODS
 from loreg.study.settings import SETTING_COLUMNS
 
@@ -34,7 +34,8 @@ def curve_figure(table: pd.DataFrame, metric: str, axis: str) -> Figure:
     if not panels:
         return remark(f"{labels.METRICS[metric]} has no curve over {AXES[axis]} in this run.")
 
-    figure, grid = panel_grid(len(panels), len(procedures), sharey=metric in SHARES)
+    design = [{**part[fixed].iloc[0], "sweep": entry} for part, entry in panels]
+    figure, grid = panel_grid(design, len(procedures), sharey=metric in SHARES)
     for axes, (part, entry) in zip(grid, panels, strict=True):
         axes.set_title(labels.panel_title(**part[fixed].iloc[0]), fontsize=7)
         if entry is None:
@@ -63,7 +64,7 @@ def _bars(cells: pd.DataFrame) -> np.ndarray:
 
 def _draw_sizes(axes: Axes, part: pd.DataFrame, axis: str, procedures: list) -> None:
     for procedure, cells in part.sort_values(axis).groupby(PROCEDURE, sort=False):
-        style = look(procedures.index(procedure))
+        style = look(procedure, procedures)
         axes.errorbar(cells[axis], cells["mean"], _bars(cells), ms=3, lw=0.8, **style)
     _mark(axes, sorted(part[axis].unique()), axis)
 
@@ -79,9 +80,11 @@ def _draw_sweep(axes: Axes, part: pd.DataFrame, entry: str, procedures: list) ->
     else:
         values = list(map(str, values))
         axes.set_xlabel(name)
-    axes.errorbar(values, cells["mean"], _bars(cells), color="0.25", marker="o", ms=3, lw=0.8)
+    axes.errorbar(values, cells["mean"], _bars(cells), color="0.4", lw=0.8)
+    for value, mean, method in zip(values, cells["mean"], cells["method"], strict=True):
+        axes.plot([value], [mean], ms=4, **method_look(method))
     for procedure, other in part[_entries(part).isna()].groupby(PROCEDURE, sort=False):
-        style = look(procedures.index(procedure))
+        style = look(procedure, procedures)
         axes.axhline(other["mean"].iloc[0], linestyle=":", lw=1, ms=3, **style)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from loreg.report import labels
-from loreg.report.cells import LARGER_IS_BETTER, MISSING, mean_and_error
+from loreg.report.cells import LARGER_IS_BETTER, MISSING, centring_notes, mean_and_error
 from loreg.report.error_tables import ALLOWED_ERRORS, MOST_ROWS, PROCEDURE
 from loreg.report.typeset import Cell, Text, TypesetTable
 from loreg.study.settings import SETTING_COLUMNS
@@ -19,11 +19,13 @@ def difference_grids(table: pd.DataFrame) -> list[TypesetTable]:
     gain = table["mean"].where(table["metric"].isin(LARGER_IS_BETTER), -table["mean"])
     reach = ALLOWED_ERRORS * table["mc_error"]
     table = table.assign(better=gain > reach, worse=gain < -reach)
-    table.attrs = {}
-    return [_tally(table, reference), *_by_method(table, reference)]
+    tuning, table.attrs = table.attrs["parameters"].get("tuning"), {}
+    methods = [table["reference"].iloc[0], *table["method"]]
+    centring = centring_notes(methods, tuning) if tuning else []  # in error control, none is told
+    return [_tally(table, reference, centring), *_by_method(table, reference)]
 
 
-def _tally(table: pd.DataFrame, reference: str) -> TypesetTable:
+def _tally(table: pd.DataFrame, reference: str, notes: list[str]) -> TypesetTable:
     metrics = table["metric"].unique()
     rows: list[list[Cell]] = []
     for procedure, part in table.groupby(PROCEDURE, sort=False):
@@ -42,7 +44,7 @@ def _tally(table: pd.DataFrame, reference: str) -> TypesetTable:
         f"Where each method is better or worse than {reference}",
         ["Method", "Settings", *map(labels.metric_label, metrics)],
         [rows],
-        notes=[note],
+        notes=[note, *notes],
     )
 
 

@@ -1,5 +1,8 @@
 """The figures of error control. Their frame comes from ``read_results``."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,8 +10,8 @@ from matplotlib.figure import Figure
 
 from loreg.report import labels
 from loreg.report.error_tables import PROCEDURE
-from loreg.report.figures import ERROR_BAR, PAGE_WIDTH, look, remark
-from loreg.report.panels import panel_grid, procedures_of, share_bars, with_legend
+from loreg.report.figures import ERROR_BAR, PAGE_WIDTH, remark
+from loreg.report.panels import Panel, look, panel_grid, procedures_of, share_bars, with_legend
 from loreg.study.settings import SETTING_COLUMNS
 
 PANELS = ("fdr", "power", "coverage_edges")
@@ -28,7 +31,9 @@ def error_control_figure(table: pd.DataFrame) -> Figure:
             rows = map(settings.index, cells[SETTING_COLUMNS].itertuples(index=False, name=None))
             y = np.array(list(rows)) + 0.8 * ((position + 0.5) / len(procedures) - 0.5)
             style = {"linestyle": "", "ms": 2.5, "lw": 0.6, "zorder": 3 + 1 / (1 + position)}
-            axes.errorbar(cells["mean"], y, xerr=share_bars(cells), **style, **look(position))
+            axes.errorbar(
+                cells["mean"], y, xerr=share_bars(cells), **style, **look(procedure, procedures)
+            )
         for row in range(0, len(settings), 2):
             axes.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0, zorder=0)
         axes.set_title(labels.METRICS[metric])
@@ -52,6 +57,10 @@ def _stretch_small_rates(axes: Axes, level: float) -> None:
     axes.set_xlim(-0.002, 1.08)
 
 
+def _design(settings: Iterable[tuple[Any, pd.DataFrame]]) -> list[Panel]:
+    return [dict(zip(SETTING_COLUMNS, setting, strict=True)) for setting, _ in settings]
+
+
 def fdr_and_power_figure(table: pd.DataFrame) -> Figure:
     """A panel for each setting that has edges, and a marker in it for each method."""
     level, own = table.attrs["parameters"]["fdr"], table[table["variant"] == "edges"]
@@ -60,11 +69,16 @@ def fdr_and_power_figure(table: pd.DataFrame) -> Figure:
         return remark("No method has a power in this run.")
     rates = power[[*SETTING_COLUMNS, *PROCEDURE]].merge(rates).set_index(power.index)
     procedures, settings = procedures_of(own), power.groupby(SETTING_COLUMNS, sort=False)
-    figure, panels = panel_grid(len(settings), len(procedures), sharey=True)
+    figure, panels = panel_grid(_design(settings), len(procedures), sharey=True)
     for axes, (setting, part) in zip(panels, settings, strict=True):
         for procedure, y in part.groupby(PROCEDURE, sort=False):
             x, position = rates.loc[y.index], procedures.index(procedure)
-            style = {"ms": 4, "lw": 0.6, "zorder": 3 + 1 / (1 + position), **look(position)}
+            style = {
+                "ms": 4,
+                "lw": 0.6,
+                "zorder": 3 + 1 / (1 + position),
+                **look(procedure, procedures),
+            }
             axes.errorbar(x["mean"], y["mean"], share_bars(y), share_bars(x), **style)
         _stretch_small_rates(axes, level)
         axes.axvspan(0, level, color="0.92", linewidth=0, zorder=0)
@@ -80,11 +94,16 @@ def precision_recall_figure(table: pd.DataFrame) -> Figure:
     if table.empty:
         return remark("No method ranks pairs in this run.")
     procedures, settings = procedures_of(table), table.groupby(SETTING_COLUMNS, sort=False)
-    figure, panels = panel_grid(len(settings), len(procedures), sharey=True)
+    figure, panels = panel_grid(_design(settings), len(procedures), sharey=True)
     for axes, (setting, part) in zip(panels, settings, strict=True):
         for procedure, curve in part.groupby(PROCEDURE, sort=False):
             position = procedures.index(procedure)
-            style = {"ms": 2.5, "lw": 0.8, "markevery": (position % 4, 4), **look(position)}
+            style = {
+                "ms": 2.5,
+                "lw": 0.8,
+                "markevery": (position % 4, 4),
+                **look(procedure, procedures),
+            }
             axes.plot(curve["recall"], curve["mean"], zorder=3 + 1 / (1 + position), **style)
         axes.set_title(labels.panel_title(*setting), fontsize=7)
         axes.set(xlim=(0, 1.03), ylim=(-0.03, 1.05))

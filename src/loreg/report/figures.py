@@ -1,11 +1,13 @@
 """The look that the study's figures share, and saving them."""
 
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from loreg.files import PathLike, atomic_output
@@ -14,21 +16,42 @@ from loreg.study.methods import METHODS
 PAGE_WIDTH = 7.2  # inches
 # Error bars reach this many Monte Carlo errors to each side.
 ERROR_BAR = 2
-# Okabe and Ito's colours, which stay distinct under colour blindness.
-_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
-_MARKERS = "os^vD*PX<>p"
+# Okabe and Ito's colours, then Paul Tol's muted ones, which stay distinct under colour blindness.
+_PALETTE: tuple[str, ...] = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#D55E00",
+    "#56B4E9",
+    "#000000",
+)
+_PALETTE += ("#882255", "#999933", "#332288", "#888888", "#44AA99")
+_MARKERS = "os^vD*PX<>ph"
+_SETTINGS: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "pdf.fonttype": 42,
+}
+# The methods of the run whose figures are being drawn.
+_methods: ContextVar[Sequence[str]] = ContextVar("methods")
 
 
-def look(position: int) -> dict[str, Any]:
-    """The colour and marker of the series at this position of a legend."""
-    return {
-        "color": _PALETTE[position % len(_PALETTE)],
-        "marker": _MARKERS[position % len(_MARKERS)],
-    }
-
-
-def method_look(method: str) -> dict[str, Any]:
-    return look(list(METHODS).index(method))
+def method_look(method: str, variant_number: int = 0) -> dict[str, Any]:
+    """Its colour and marker throughout the run. Further variants get other markers, hollow."""
+    methods = _methods.get(list(METHODS))
+    position = methods.index(method)
+    if len(methods) <= len(_PALETTE):
+        colour = _PALETTE[position]
+    else:
+        colour = to_hex(mpl.colormaps["turbo"](position / (len(methods) - 1)))
+    look = {"color": colour, "marker": _MARKERS[(position + variant_number) % len(_MARKERS)]}
+    return look | ({"markerfacecolor": "white", "markeredgewidth": 0.6} if variant_number else {})
 
 
 def method_colour(method: str) -> str:
@@ -42,20 +65,15 @@ def remark(text: str) -> Figure:
     return figure
 
 
-def style() -> AbstractContextManager[None]:
-    """Build and save figures inside this context."""
-    return mpl.rc_context(
-        {
-            "font.size": 8,
-            "axes.titlesize": 8,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.linewidth": 0.6,
-            "legend.frameon": False,
-            "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
-            "pdf.fonttype": 42,
-        }
-    )
+@contextmanager
+def style(methods: Sequence[str]) -> Iterator[None]:
+    """Build and save a run's figures inside this context. ``methods`` are all that it has."""
+    previous = _methods.set(methods)
+    try:
+        with mpl.rc_context(_SETTINGS):
+            yield
+    finally:
+        _methods.reset(previous)
 
 
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:

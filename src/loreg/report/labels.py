@@ -1,5 +1,6 @@
 """Readable names for the labels in result files."""
 
+from collections.abc import Iterable
 from textwrap import fill
 
 from loreg.datasets.sampling import DISTRIBUTIONS
@@ -94,12 +95,43 @@ def metric_label(metric: str) -> str:
     return CUSTOM_METRICS[metric].label if metric in CUSTOM_METRICS else METRICS[metric]
 
 
-def estimator_label(method: str, variant: str) -> Text:
+def estimator_label(method: str, variant: str, *, alone: bool = False) -> Text:
+    """``alone`` is for a table that has no variant but the sparse one."""
     name = Text(method_label(method))
-    if not METHODS[method].has_tests:
+    if alone or not METHODS[method].has_tests:
         return name
     words, notation = VARIANTS[variant]
     return Text(f"{name.plain}: {words}", latex=f"{name.as_latex()}: ${notation}$")
+
+
+def notation(variants: Iterable[str], fdr: float | None) -> list[Text]:
+    """Sentences that define those of the words, and of the symbols, that the ``variants`` use."""
+    variants = set(variants)
+    if variants <= {"sparse"}:
+        return []
+    level = "" if fdr is None else f" at an FDR of {fdr:g}"
+    sentences = {
+        _S: Text(
+            "Sparse: the symmetric estimate.", latex=f"${_S}$ is the sparse, symmetric estimate."
+        ),
+        _US: Text(
+            "Unsymmetrized: the columns as regressed.",
+            latex=f"${_US}$ is the unsymmetrized estimate, whose columns are as regressed.",
+        ),
+        _T: Text(
+            "Desparsified: the dense, bias-corrected estimate.",
+            latex=f"${_T}$ is the desparsified estimate, which is dense and bias-corrected.",
+        ),
+        r"\mathcal": Text(
+            f"Tested: only the entries that AdaptZ rejects{level}, by the estimate's own Z-scores "
+            "or by desparsified ones. On support: only the sparse estimate's entries are tested.",
+            latex=f"${_tested('A', 'B', 'C')}$ keeps the diagonal of $A$ and the entries that "
+            f"AdaptZ rejects{level}. It tests $S_L(C)$, the non-zero entries of $C$ below the "
+            "diagonal, by $Z_0(B)$, the Z-scores of $B$ for a true value of zero.",
+        ),
+    }
+    used = " ".join(VARIANTS[variant][1] for variant in variants)
+    return [sentence for symbol, sentence in sentences.items() if symbol in used]
 
 
 def procedure_label(method: str, variant: str) -> str:

@@ -1,18 +1,60 @@
 """The study's report: one HTML page that needs no other file."""
 
 import base64
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from loreg.files import PathLike, write_text
 from loreg.report import comparison, error_tables, labels
-from loreg.report.case_study import classification_grid, networks_grid
-from loreg.report.tables import simulation_grids
+from loreg.report.tables import grids_of
 from loreg.report.typeset import Cell, TypesetTable
+from loreg.study.aggregation import count_versions, software_of
+from loreg.study.provenance import provenance
+from loreg.study.results import read_named, read_results
 from loreg.study.settings import SETTING_COLUMNS
+from loreg.study.summaries import problems as count_problems
+
+# These have a layout of their own on the page.
+OWN_LAYOUT = ("comparison", "error_control")
+
+
+def write_report(
+    tables: Sequence[str],
+    latex_tables: Sequence[str],
+    figures: Sequence[str],
+    histograms: Sequence[str],
+    problems: Sequence[str],
+    case_study_runs: Sequence[str],
+    stages: Sequence[str],
+    config: Mapping[str, Any],
+    checkout: str,
+    page: PathLike,
+    latex: PathLike,
+) -> None:
+    """Write the page, and a document of all the tables. Each of ``stages`` has its ``problems``."""
+    found = dict(zip(stages, map(read_results, problems), strict=True))
+    origins = [table.attrs["parameters"] for table in found.values()]
+    versions = sum((Counter(origin.get("versions")) for origin in origins), Counter[str]())
+    processors = [name for origin in origins for name in origin.get("processors", [])]
+    software = [origin.get("software", {}) for origin in origins]
+    if runs := [read_results(path) for path in case_study_runs]:
+        splits = pd.concat(runs, ignore_index=True)
+        found["Case study"] = count_problems(splits, ["method"], "split")
+        software.append(software_of(splits))
+        versions.update(count_versions(runs))
+    plots, bars = (
+        {Path(path).stem: Path(path).read_bytes() for path in paths}
+        for paths in (figures, histograms)
+    )
+    origin = provenance(checkout, processors, software)
+    write_text(page, report_page(read_named(tables), plots, bars, found, config, origin, versions))
+    write_text(latex, latex_document([Path(path).name for path in latex_tables]))
 
 
 def report_page(
@@ -31,21 +73,19 @@ def report_page(
     environment = Environment(
         loader=PackageLoader("loreg.report"), autoescape=True, undefined=StrictUndefined
     )
-    case_study = {"classification": classification_grid, "networks": networks_grid}
     return environment.get_template("report.html").render(
         config=config,
         config_text=yaml.safe_dump(dict(config), sort_keys=False, default_flow_style=None),
         provenance=provenance,
         versions=versions,
-        simulation=_simulation_parts(tables) if "comparison" in tables else None,
-        error_control=_error_parts(tables["error_control"]) if "error_control" in tables else None,
-        real_data=_grids("real_data", tables),
-        differences=_grids("differences", tables),
-        error_differences=_grids("error_control_differences", tables),
-        samples=_sample_targets(config["name"], problems),
-        case_study={
-            name: grid(tables[name]) for name, grid in case_study.items() if name in tables
+        grids={
+            name: grids_of(name, table, config["variants"])
+            for name, table in tables.items()
+            if name not in OWN_LAYOUT and len(table)
         },
+        comparison=_comparison_parts(tables["comparison"]) if "comparison" in tables else None,
+        error_control=_error_parts(tables["error_control"]) if "error_control" in tables else None,
+        samples=_sample_targets(config["name"], problems),
         images={name: _data_url(png) for name, png in figures.items()},
         histograms={_histogram_title(name): _data_url(png) for name, png in histograms.items()},
         errors=_problem_grids("error", problems),
@@ -53,24 +93,15 @@ def report_page(
     )
 
 
-def _grids(name: str, tables: Mapping[str, pd.DataFrame]) -> list[TypesetTable]:
-    return simulation_grids(name, tables[name]) if name in tables else []
-
-
-def _simulation_parts(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    cells = tables["comparison"]
+def _comparison_parts(cells: pd.DataFrame) -> dict[str, Any]:
     return {
         "headline": comparison.headline(cells),
         "rough": comparison.ROUGH if cells["rough"].any() else "",
         "summary": comparison.summary_grids(cells, stands_alone=False),
+        "side_by_side": comparison.side_by_side_grids(cells),
         "misses": comparison.miss_grids(cells),
         "miss_count": (cells["verdict"] == "outside").sum(),
-        "published_runtimes": comparison.runtime_grids(cells),
-        **{
-            name: simulation_grids(name, tables[name])
-            for name in ("norm_loss", "support_recovery", "normality", "runtime")
-        },
-        "iterations": _grids("iterations", tables),
+        "runtimes": comparison.runtime_grids(cells),
     }
 
 

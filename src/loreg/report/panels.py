@@ -1,5 +1,8 @@
 """What the figures with a panel for each setting share."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -8,32 +11,76 @@ from matplotlib.lines import Line2D
 
 from loreg.report import labels
 from loreg.report.error_tables import PROCEDURE
-from loreg.report.figures import ERROR_BAR, PAGE_WIDTH, look
+from loreg.report.figures import ERROR_BAR, PAGE_WIDTH, method_look
 
 MOST_ACROSS = 4
+Procedure = tuple[str, str]
+# A panel's value of each factor of the design, such as its graph.
+Panel = Mapping[str, Any]
+# The factors that may be the columns, in order of preference.
+ACROSS = ("graph", "distribution", "n", "p", "sweep")
 
 
-def procedures_of(table: pd.DataFrame) -> list[tuple[str, str]]:
-    """Each method's first comes before the rest, so that it has one look in every figure."""
+def procedures_of(table: pd.DataFrame) -> list[Procedure]:
+    """Each method's first comes before the rest."""
     ordered = pd.concat([table[PROCEDURE].drop_duplicates("method"), table[PROCEDURE]])
     return list(dict.fromkeys(ordered.itertuples(index=False, name=None)))
 
 
-def panel_grid(count: int, legend_entries: int, *, sharey: bool) -> tuple[Figure, list[Axes]]:
-    across = min(count, MOST_ACROSS)
-    down = -(-count // across)
-    height = 0.7 + 0.08 * legend_entries + down * (2.8 if across < 3 else 1.6)
+def look(procedure: Procedure, procedures: Sequence[Procedure]) -> dict[str, Any]:
+    """A method's first procedure has the method's own look."""
+    own = [each for each in procedures if each[0] == procedure[0]]
+    return method_look(procedure[0], own.index(procedure))
+
+
+def panel_rows(panels: Sequence[Panel]) -> list[list[int]]:
+    """The panels' positions, row by row.
+
+    The columns are one factor of the design, and each row has one value of the others. Panels that
+    complete no such row follow in their own order.
+    """
+    crossed = [_crossed_rows(panels, factor) for factor in ACROSS if factor in panels[0]]
+    rows = max(crossed, key=lambda rows: sum(map(len, rows)), default=[])
+    if 2 * sum(map(len, rows)) < len(panels):
+        rows = []
+    across = len(rows[0]) if rows else MOST_ACROSS
+    rest = [at for at in range(len(panels)) if not any(at in row for row in rows)]
+    return rows + [rest[start : start + across] for start in range(0, len(rest), across)]
+
+
+def _crossed_rows(panels: Sequence[Panel], factor: str) -> list[list[int]]:
+    """The largest block of rows that all have the same values of ``factor``."""
+    rows: dict[tuple, list[int]] = {}
+    for at, panel in enumerate(panels):
+        rows.setdefault(tuple(panel[key] for key in panel if key != factor), []).append(at)
+    blocks: dict[tuple, list[list[int]]] = {}
+    for row in rows.values():
+        if 1 < len(row) <= MOST_ACROSS:
+            blocks.setdefault(tuple(panels[at][factor] for at in row), []).append(row)
+    return max(blocks.values(), key=lambda block: len(block) * len(block[0]), default=[])
+
+
+def panel_grid(
+    panels: Sequence[Panel], legend_entries: int, *, sharey: bool
+) -> tuple[Figure, list[Axes]]:
+    """A figure, and the axes of each of the ``panels``."""
+    rows = panel_rows(panels)
+    across = len(rows[0])
+    height = 0.7 + 0.08 * legend_entries + len(rows) * (2.4 if across < 3 else 1.6)
     figure = Figure((PAGE_WIDTH, height), layout="constrained")
-    panels = list(figure.subplots(down, across, sharey=sharey, squeeze=False).flat)
-    for axes in panels[count:]:
-        axes.remove()
-    return figure, panels[:count]
+    grid = figure.subplots(len(rows), across, sharey=sharey, squeeze=False)
+    placed: dict[int, Axes] = {}
+    for row, cells in zip(rows, grid, strict=True):
+        placed.update(zip(row, cells, strict=False))
+        for unused in cells[len(row) :]:
+            unused.remove()
+    return figure, [placed[at] for at in range(len(panels))]
 
 
 def with_legend(
     figure: Figure,
     title: str,
-    procedures: list[tuple[str, str]],
+    procedures: list[Procedure],
     linestyle: str = "",
     shown: pd.DataFrame | None = None,
 ) -> Figure:
@@ -45,9 +92,7 @@ def with_legend(
     if not listed:
         figure.suptitle(title, fontsize=10)
         return figure
-    handles = [
-        Line2D([], [], ls=linestyle, ms=4, **look(procedures.index(each))) for each in listed
-    ]
+    handles = [Line2D([], [], ls=linestyle, ms=4, **look(each, procedures)) for each in listed]
     names = [labels.procedure_label(*procedure) for procedure in listed]
     columns = 3 if max(map(len, names)) < 30 else 2
     figure.legend(

@@ -8,6 +8,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from loreg.report import labels
 from loreg.report.figures import ERROR_BAR, PAGE_WIDTH, method_look, remark
+from loreg.study.paper.published import PUBLISHED_TABLES
 
 
 def _legend(figure: Figure, methods: list[str]) -> None:
@@ -21,7 +22,7 @@ def metric_figure(table: pd.DataFrame, metric: str) -> Figure:
     """Each method's sparse estimate: a panel for each distribution and graph, sizes along x."""
     table = table[(table["metric"] == metric) & (table["variant"] == "sparse")]
     if table.empty:
-        return remark("Losses have no meaning under this run's distributions.")
+        return remark("No method of this run gives a precision matrix.")
     graphs, distributions, methods = (
         list(table[key].unique()) for key in ("graph", "distribution", "method")
     )
@@ -59,7 +60,7 @@ def comparison_figure(cells: pd.DataFrame) -> Figure:
     """Above, our means against the published ones; below, the differences in tolerances."""
     judged = cells[cells["verdict"] != "not judged"]
     if judged.empty:
-        return remark("This run has none of the paper's settings.")
+        return remark("None of the cells that this run shares with the paper is judged.")
     tables = list(judged.groupby("table", sort=False))
     methods = list(judged["method"].unique())
     figure = Figure((PAGE_WIDTH, 4.4), layout="constrained")
@@ -81,7 +82,9 @@ def comparison_figure(cells: pd.DataFrame) -> Figure:
                 axis.set_major_formatter(FormatStrFormatter("%g"))
             if span["max"] > 100:
                 above.set_xticks([0, 1, 100, 10_000])
-        above.set(title=labels.TABLES[name], xlabel="Published")
+        above.set(
+            title=f"Table {PUBLISHED_TABLES[name]}\n{labels.TABLES[name]}", xlabel="Published"
+        )
         below.axhspan(-1, 1, color="0.92", zorder=0)
         below.axhline(0, color="grey", linewidth=0.5, zorder=1)
         below.set(xticks=[], xlim=(-0.5, len(methods) - 0.5))

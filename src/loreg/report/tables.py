@@ -1,43 +1,64 @@
 """The simulation's tables in the paper's layout: mean (sd), with n side by side."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
 from loreg.files import PathLike, atomic_output
 from loreg.report import labels
-from loreg.report.cells import MISSING, cell_notes, with_texts
+from loreg.report.case_study import classification_grid, networks_grid
+from loreg.report.cells import MISSING, cell_notes, centring_notes, with_texts
+from loreg.report.comparison import comparison_grids
 from loreg.report.differences import difference_grids
 from loreg.report.error_tables import error_control_grids
 from loreg.report.real_data import real_data_grids
 from loreg.report.typeset import Cell, Text, TypesetTable, write_grids
+from loreg.study.results import read_results
 from loreg.study.settings import SETTING_COLUMNS
 
 
-def write_forms(
-    table: pd.DataFrame, grids: Sequence[TypesetTable], csv: PathLike, md: PathLike, tex: PathLike
+def format_table(
+    table: PathLike, variants: Sequence[str] | None, csv: PathLike, md: PathLike, tex: PathLike
 ) -> None:
-    with atomic_output(csv) as partial:
-        table.to_csv(partial, index=False)
-    write_grids(grids, md, tex)
+    """Write a tidy table whole as CSV, and its chosen ``variants`` as Markdown and LaTeX."""
+    rows = read_results(table)
+    with atomic_output(csv) as file:
+        rows.to_csv(file, index=False)
+    write_grids(grids_of(Path(table).stem, rows, variants), md, tex)
 
 
-def simulation_grids(name: str, table: pd.DataFrame) -> list[TypesetTable]:
-    """``table`` comes from ``read_results``."""
+def grids_of(
+    name: str, table: pd.DataFrame, variants: Sequence[str] | None = None
+) -> list[TypesetTable]:
+    """``table`` comes from ``read_results``. A method with none of ``variants`` shows "sparse"."""
     if table.empty:
         return []
-    if name == "error_control":
-        return error_control_grids(table)
-    if name == "real_data":
-        return real_data_grids(table)
-    if name.endswith("differences"):
-        return difference_grids(table)
-    own = {"normality": _normality_grids, "runtime": _runtime_grids, "iterations": _iteration_grids}
-    return list(own.get(name, _replicate_grids)(labels.TABLES[name], table))
+    if variants and name in ("norm_loss", "support_recovery", "classification"):
+        is_chosen = table["variant"].isin(variants)
+        shows_some = is_chosen.groupby(table["method"]).transform("any")
+        table = table[is_chosen | (~shows_some & (table["variant"] == "sparse"))]
+    layouts: dict[str, Callable[[pd.DataFrame], Iterable[TypesetTable]]] = {
+        "norm_loss": partial(_replicate_grids, labels.TABLES["norm_loss"]),
+        "support_recovery": partial(_replicate_grids, labels.TABLES["support_recovery"]),
+        "normality": partial(_normality_grids, labels.TABLES["normality"]),
+        "runtime": partial(_runtime_grids, labels.TABLES["runtime"]),
+        "iterations": partial(_iteration_grids, labels.TABLES["iterations"]),
+        "differences": difference_grids,
+        "error_control": error_control_grids,
+        "error_control_differences": difference_grids,
+        "real_data": real_data_grids,
+        "comparison": comparison_grids,
+        "classification": lambda table: [classification_grid(table)],
+        "networks": lambda table: [networks_grid(table)],
+    }
+    return list(layouts[name](table))
 
 
 def _replicate_grids(title: str, table: pd.DataFrame) -> Iterator[TypesetTable]:
-    replicates = table.attrs["parameters"]["replicates"]
+    replicates, tuning = (table.attrs["parameters"][key] for key in ("replicates", "tuning"))
+    centring = centring_notes(table["method"], tuning)
     table = with_texts(table, SETTING_COLUMNS, replicates=replicates)
     for (distribution, graph), part in table.groupby(["distribution", "graph"], sort=False):
         yield _grid(
@@ -46,7 +67,7 @@ def _replicate_grids(title: str, table: pd.DataFrame) -> Iterator[TypesetTable]:
             part,
             blocks=["p"],
             columns=["metric"],
-            notes=[f"Mean (sd) over {replicates} replicates; the best is in bold."],
+            notes=[f"Mean (sd) over {replicates} replicates; the best is in bold.", *centring],
         )
 
 
@@ -138,7 +159,7 @@ def _grid(
     """A group of rows for each of ``blocks``, and a column for each of ``columns``."""
     sizes = sorted(table["n"].unique())
     headings = list(table[columns].drop_duplicates().itertuples(index=False, name=None))
-    groups = []
+    groups, alone = [], (table["variant"] == "sparse").all()
     for block, part in table.groupby(blocks, sort=False):
         keys = part[["method", "variant", *columns, "n"]].itertuples(index=False, name=None)
         texts = dict(zip(keys, part["text"], strict=True))
@@ -149,7 +170,7 @@ def _grid(
                 [texts.get((*estimator, *heading, n), Text(MISSING)) for n in sizes]
                 for heading in headings
             ]
-            rows.append([*lead, labels.estimator_label(*estimator), *cells])
+            rows.append([*lead, labels.estimator_label(*estimator, alone=alone), *cells])
             lead = [""] * len(blocks)
         groups.append(rows)
 
@@ -164,4 +185,5 @@ def _grid(
         label_columns=len(blocks) + 1,
         notes=[*notes, *cell_notes(table)],
         subheader=[""] * (len(blocks) + 1) + [" / ".join(f"n = {n}" for n in sizes)] * len(names),
+        notation=labels.notation(table["variant"], table.attrs["parameters"]["fdr"]),
     )

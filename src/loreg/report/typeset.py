@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from loreg.files import PathLike, write_text
 
@@ -53,7 +54,10 @@ Cell = str | Text | Sequence[Text]
 
 @dataclass(frozen=True)
 class TypesetTable:
-    """``groups`` of rows have rules between them. The first ``label_columns`` align left."""
+    """``groups`` of rows have rules between them. The first ``label_columns`` align left.
+
+    ``notation`` defines the rows' names. LaTeX has it in the caption, and other forms as a note.
+    """
 
     title: str
     header: Sequence[Cell]
@@ -61,6 +65,7 @@ class TypesetTable:
     label_columns: int = 1
     notes: Sequence[str] = ()
     subheader: Sequence[Cell] = ()
+    notation: Sequence[Text] = ()
 
     @property
     def _header_rows(self) -> list[Sequence[Cell]]:
@@ -79,17 +84,19 @@ class TypesetTable:
             line(self._alignments(":--", ":-:")),
             *(line(_render(row, Text.as_markdown)) for row in body),
         ]
-        title, *notes = _render([self.title, *self.notes], Text.as_markdown)
+        title, *notes = _render([self.title, *self.notes, *self.notation], Text.as_markdown)
         return "\n\n".join([f"### {title}", "\n".join(table), *notes]) + "\n"
 
-    def as_latex(self) -> str:
+    def as_latex(self, label: str = "") -> str:
         body = "\\midrule\n".join(
             "".join(" & ".join(_render(row, Text.as_latex)) + " \\\\\n" for row in rows)
             for rows in (self._header_rows, *self.groups)
         )
         title, *notes = _render([self.title, *self.notes], Text.as_latex)
+        caption = " ".join([f"{title}.", *_render(self.notation, Text.as_latex)])
+        labelled = f"\\label{{{label}}}" if label else ""
         return (
-            f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{title}}}\n\\smallskip\n"
+            f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}{labelled}\n\\smallskip\n"
             "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
             f"\\begin{{tabular}}{{{''.join(self._alignments('l', 'c'))}}}\n"
             f"\\toprule\n{body}\\bottomrule\n\\end{{tabular}}}}\\par\\smallskip\n"
@@ -109,7 +116,7 @@ class TypesetTable:
                 for row in rows
             )
 
-        title, *notes = _render([self.title, *self.notes], Text.as_html)
+        title, *notes = _render([self.title, *self.notes, *self.notation], Text.as_html)
         body = "".join(f"<tbody>{lines(rows, 'td')}</tbody>" for rows in self.groups)
         return (
             f'<div class="grid"><table><caption>{title}</caption>'
@@ -126,4 +133,15 @@ def _render(row: Sequence[Cell], form: Callable[[Text], str]) -> list[str]:
 def write_grids(grids: Sequence[TypesetTable], markdown: PathLike, latex: PathLike) -> None:
     write_text(markdown, "\n".join(grid.as_markdown() for grid in grids) or "No results.\n")
     # LaTeX holds back only so many floats.
-    write_text(latex, LATEX_HEADER + "\\clearpage\n".join(grid.as_latex() for grid in grids))
+    tables = map(TypesetTable.as_latex, grids, _latex_labels(Path(latex).stem, grids))
+    write_text(latex, LATEX_HEADER + "\\clearpage\n".join(tables))
+
+
+def _latex_labels(name: str, grids: Sequence[TypesetTable]) -> list[str]:
+    """Such as tab:runtime:runtime-in-seconds. It comes from the title, so that it stays put."""
+    labels: list[str] = []
+    for grid in grids:
+        words = re.findall(r"[a-z0-9]+", grid.title.lower())
+        label = f"tab:{name}:{'-'.join(words)}"
+        labels.append(f"{label}:{len(labels) + 1}" if label in labels else label)
+    return labels

@@ -1,6 +1,5 @@
 """The study's tidy tables, from its batch files."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
@@ -10,48 +9,60 @@ import numpy as np
 import pandas as pd
 
 from loreg.datasets.sampling import DISTRIBUTIONS
+from loreg.files import PathLike
 from loreg.study.custom_metrics import CUSTOM_METRICS
 from loreg.study.error_rates.rankings import RECALLS
 from loreg.study.methods import METHODS
 from loreg.study.metrics import ERROR_METRICS, ITERATION_METRICS, NORM_METRICS, SUPPORT_METRICS
+from loreg.study.paper.histograms import histogram_table
 from loreg.study.paper.normality import NormalitySums, normality_rows
-from loreg.study.results import read_results
+from loreg.study.results import read_results, write_results
 from loreg.study.settings import SETTING_COLUMNS
 from loreg.study.summaries import paired_differences, problems, summarize, with_mc_error
 
 FIT = [*SETTING_COLUMNS, "method"]
 CELL = [*FIT, "variant"]
-# The parameters that the config gives the jobs of each method, and of each custom "graph=name"
-# and "distribution=name".
-Expected = Mapping[str, Mapping[str, Any]]
-# Parameters that a job has only if they differ from these values.
-IMPLIED = {"normality": True, "fresh_graphs": False, "connections": False, "timeout": None}
-IMPLIED |= {"normality_zeros": None}
 COMPARED_RATES = ("fdr", "power", "f1", "average_precision")
 
 
-def read_batch(path: str, expected: Expected) -> pd.DataFrame:
-    """Read a batch file, making sure that it was made with the ``expected`` parameters.
-
-    Snakemake reruns a job whose parameters changed, but only while it has its own records.
-    """
-    frame = read_results(path)
-    stored = IMPLIED | frame.attrs["parameters"]
-    wanted = {**IMPLIED, **expected[stored["method"]]}
-    for key in ("graph", "distribution"):
-        wanted.update(expected.get(f"{key}={stored.get(key)}", {}))
-    wanted = json.loads(json.dumps(wanted))  # as a file would hold them
-    if stale := [key for key, value in wanted.items() if stored.get(key) != value]:
-        raise ValueError(
-            f"{path} was made with another {' and '.join(stale)} than the config gives. "
-            "Delete it, use a new `name`, or rerun with --forceall."
-        )
-    return frame
+def aggregate_simulation(
+    metrics: Iterable[str],
+    sums: Iterable[str],
+    reference: str | None,
+    study: Mapping[str, Any],
+    **paths: PathLike,
+) -> None:
+    """Write those of the simulation's tidy tables that have a path. They record ``study``."""
+    write_tables(*simulation_tables(metrics, sums, reference), study, paths)
 
 
-def read_batches(paths: Iterable[str], expected: Expected) -> tuple[pd.DataFrame, dict[str, int]]:
+def aggregate_errors(
+    runs: Iterable[str], reference: str | None, study: Mapping[str, Any], **paths: PathLike
+) -> None:
+    """Write those of error control's tidy tables that have a path. They record ``study``."""
+    write_tables(*error_control_tables(runs, reference), study, paths)
+
+
+def bin_scores(scores: Iterable[str], study: Mapping[str, Any], **paths: PathLike) -> None:
+    """Write the histograms' bins, and their fits' problems."""
+    runs, versions = read_batches(scores)
+    tables = {"table": histogram_table(runs), "problems": problems(runs, FIT)}
+    write_tables(tables, {"versions": versions}, study, paths)
+
+
+def write_tables(
+    tables: Mapping[str, pd.DataFrame],
+    origin: Mapping[str, Any],
+    study: Mapping[str, Any],
+    paths: Mapping[str, PathLike],
+) -> None:
+    for name, path in paths.items():
+        write_results(tables[name], path, {**study, **origin})
+
+
+def read_batches(paths: Iterable[str]) -> tuple[pd.DataFrame, dict[str, int]]:
     """All their rows, and how many of the files each version of loreg made."""
-    frames = [read_batch(path, expected) for path in paths]
+    frames = [read_results(path) for path in paths]
     versions = count_versions(frames)
     for frame in frames:
         frame.attrs = {}  # pandas would copy them at every step
@@ -89,11 +100,10 @@ def with_sweeps(table: pd.DataFrame) -> pd.DataFrame:
 def simulation_tables(
     metric_paths: Iterable[str],
     sum_paths: Iterable[str],
-    expected: Expected,
     reference: str | None = None,
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """The tables by name, and the processors and versions that the fits ran on."""
-    runs, versions = read_batches(metric_paths, expected)
+    runs, versions = read_batches(metric_paths)
     sparse = runs[runs["variant"] != "desparsified"]
     with_losses = [name for name, kind in DISTRIBUTIONS.items() if kind.keeps_precision]
     losses = [*NORM_METRICS, *CUSTOM_METRICS]
@@ -103,7 +113,7 @@ def simulation_tables(
     tables = {
         "norm_loss": summarize(judged[~judged["method"].isin(only_edges)], CELL, losses),
         "support_recovery": summarize(sparse, CELL, SUPPORT_METRICS),
-        "normality": _normality_table(sum_paths, expected, runs),
+        "normality": _normality_table(sum_paths, runs),
         "runtime": summarize(runs[runs["variant"] == "sparse"], CELL, ["seconds"]),
         "iterations": iterations[iterations["count"] > 0],
         "differences": paired_differences(runs, SETTING_COLUMNS, [*losses, "mcc", "f1"], reference),
@@ -115,12 +125,14 @@ def simulation_tables(
 
 
 def error_control_tables(
-    paths: Iterable[str], expected: Expected, reference: str | None = None
+    paths: Iterable[str], reference: str | None = None
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-    runs, versions = read_batches(paths, expected)
+    runs, versions = read_batches(paths)
     tables = {
-        "table": error_control_table(runs),
-        "differences": paired_differences(runs, SETTING_COLUMNS, COMPARED_RATES, reference),
+        "error_control": error_control_table(runs),
+        "error_control_differences": paired_differences(
+            runs, SETTING_COLUMNS, COMPARED_RATES, reference
+        ),
         "precision_recall": _precision_recall_table(runs),
         "problems": problems(runs, FIT),
         "replicates": runs,
@@ -148,11 +160,11 @@ def error_control_table(runs: pd.DataFrame) -> pd.DataFrame:
     return table[(table["count"] > 0) | (table["metric"] == "fdr")]
 
 
-def _normality_table(paths: Iterable[str], expected: Expected, runs: pd.DataFrame) -> pd.DataFrame:
+def _normality_table(paths: Iterable[str], runs: pd.DataFrame) -> pd.DataFrame:
     """``paths`` keep each setting's files together, so that one setting is in memory at a time."""
     failures = runs[runs["error"] != ""].groupby(FIT)["replicate"].nunique()
     rows: list[dict[str, Any]] = []
-    for setting, sums in _sums_by_setting(paths, expected):
+    for setting, sums in _sums_by_setting(paths):
         variants = {method: METHODS[method].normality_variants for method in sums}
         labels = dict(zip(SETTING_COLUMNS, setting, strict=True))
         rows += [
@@ -164,12 +176,12 @@ def _normality_table(paths: Iterable[str], expected: Expected, runs: pd.DataFram
 
 
 def _sums_by_setting(
-    paths: Iterable[str], expected: Expected
+    paths: Iterable[str],
 ) -> Iterator[tuple[tuple[Any, ...], dict[str, NormalitySums]]]:
     def setting_of(frame: pd.DataFrame) -> tuple[Any, ...]:
         return tuple(frame.attrs["parameters"][column] for column in SETTING_COLUMNS)
 
-    for setting, frames in groupby((read_batch(path, expected) for path in paths), setting_of):
+    for setting, frames in groupby(map(read_results, paths), setting_of):
         sums: dict[str, NormalitySums] = {}
         for frame in frames:
             parameters = frame.attrs["parameters"]

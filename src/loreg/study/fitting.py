@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -43,7 +42,7 @@ def fitting(
     if method.script:
         r_scripts.session(method.script)
     if method.code:
-        resolve_name(method.estimator)  # importing is no part of the fit
+        method.load()  # importing is no part of the fit
         seed = int(rng.integers(SEEDS))
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from inspect import signature
-from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 import numpy as np
 
+import loreg
 from loreg.datasets.distribution import Draw
 from loreg.estimators.catalogue import ESTIMATORS
 
@@ -36,16 +36,24 @@ class Swept(NamedTuple):
 @dataclass(frozen=True)
 class Method:
     label: str
-    # "module:Class", imported on use so that planning the workflow stays quick.
-    estimator: str
-    # From the config's `tuning` to constructor arguments; a job reruns when these change.
+    # Gives the class or function. It is imported on use, so that planning the workflow stays quick.
+    load: Callable[[], Any]
+    # From the config's `tuning` to the constructor's arguments, for data whose mean is zero.
     arguments: Callable[[Mapping[str, Any]], Arguments]
+    # Its arguments for data as they come: a custom method's own, and otherwise none.
+    given_arguments: Mapping[str, Any] = field(default_factory=dict, compare=False)
     variants: tuple[str, ...] = ("sparse",)
     normality_variants: tuple[str, ...] = ()
     in_paper: bool = True
     # Whether it has edges(fdr), and so is in the table of error control by default.
     tests_edges: bool = False
-    # A custom method's digest of its source, so that an edit reruns its jobs.
+    # One of ANALYSES, and of those the one that takes two groups.
+    is_analysis: bool = False
+    compares_groups: bool = False
+    # Whether it runs SDAR, and so is in the table of iterations.
+    counts_iterations: bool = False
+    # A custom method's "module:Class" and digest of its source, so that an edit reruns its jobs.
+    estimator: str = ""
     code: str = ""
     is_custom: bool = False
     # Whether its fit names ``groups``, and so reports the pairs that differ between two.
@@ -53,26 +61,18 @@ class Method:
     # Raise it when a change alters the method's numbers. Its stored batches are then refitted.
     revision: int = 0
     takes_random_state: bool = False
-    # The path of an R script, which ``estimator`` then runs.
+    # The path of an R script, which the class then runs.
     script: str = ""
     # Seconds for one fit.
     timeout: float | None = None
     swept: Swept | None = field(default=None, compare=False)
 
     @property
-    def is_analysis(self) -> bool:
-        return self.estimator.removeprefix("loreg:") in ANALYSES
-
-    @property
-    def compares_groups(self) -> bool:
-        return self.estimator == "loreg:compare_networks"
-
-    @property
     def has_tests(self) -> bool:
         return self.variants != ("sparse",)
 
     def build(self, /, **arguments: Any) -> Any:
-        return resolve_name(self.estimator)(*([self.script] if self.script else []), **arguments)
+        return self.load()(*([self.script] if self.script else []), **arguments)
 
     def fitted(self, draw: Draw, arguments: Mapping[str, Any]) -> Any:
         """The fitted model, or the result of an analysis."""
@@ -95,16 +95,32 @@ def _path_arguments(tuning: Mapping[str, Any]) -> Arguments:
     }
 
 
+def _analysis(name: str, load: Callable[[], Any], compares_groups: bool = False) -> Method:
+    return Method(
+        name,
+        load,
+        lambda tuning: {},
+        in_paper=False,
+        tests_edges=True,
+        is_analysis=True,
+        compares_groups=compares_groups,
+        revision=1,
+    )
+
+
 METHODS = {
     "loreg": Method(
-        *ESTIMATORS["loreg"],
+        ESTIMATORS["loreg"].label,
+        lambda: loreg.NodewiseLoreg,
         lambda tuning: {"max_size": tuning["max_size"], "assume_centered": True},
         variants=("sparse", "sparse_tested", *DESPARSIFIED_VARIANTS),
         normality_variants=("unsymmetrized", "desparsified"),
         tests_edges=True,
+        counts_iterations=True,
     ),
     "lasso": Method(
-        *ESTIMATORS["lasso"],
+        ESTIMATORS["lasso"].label,
+        lambda: loreg.NodewiseLasso,
         lambda tuning: {
             **_path_arguments(tuning),
             "assume_centered": True,
@@ -114,13 +130,14 @@ METHODS = {
         variants=("sparse", *DESPARSIFIED_VARIANTS),
         normality_variants=("desparsified",),
     ),
-    "clime": Method(*ESTIMATORS["clime"], _path_arguments),
-    "glasso": Method(*ESTIMATORS["glasso"], _path_arguments),
-    "joint": Method(*ESTIMATORS["joint"], lambda tuning: {"assume_centered": True}, in_paper=False),
-    **{
-        name: Method(
-            name, f"loreg:{name}", lambda tuning: {}, in_paper=False, tests_edges=True, revision=1
-        )
-        for name in ANALYSES
-    },
+    "clime": Method(ESTIMATORS["clime"].label, lambda: loreg.CLIME, _path_arguments),
+    "glasso": Method(ESTIMATORS["glasso"].label, lambda: loreg.GLasso, _path_arguments),
+    "joint": Method(
+        ESTIMATORS["joint"].label,
+        lambda: loreg.JointLoreg,
+        lambda tuning: {"assume_centered": True},
+        in_paper=False,
+    ),
+    "infer_network": _analysis("infer_network", lambda: loreg.infer_network),
+    "compare_networks": _analysis("compare_networks", lambda: loreg.compare_networks, True),
 }

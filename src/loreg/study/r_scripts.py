@@ -1,6 +1,7 @@
 """A method written in R, as an estimator. ``r_server.R`` is the other end of the conversation."""
 
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ from loreg.study.runner.jobs import log_stream
 SERVER = Path(__file__).with_name("r_server.R")
 HOW_TO_GET_R = (
     "On Debian or Ubuntu, `apt install r-base-core r-cran-jsonlite` gives R, and r-cran-NAME a "
-    "package. With conda, run `conda env update -f workflow/peers/environment.yml`."
+    "package. With conda, use `conda install -c conda-forge r-base r-jsonlite r-NAME`."
 )
 
 
@@ -51,7 +52,7 @@ class Session:
 
     def fit(self, rows: np.ndarray, request: dict[str, Any]) -> tuple[dict[str, Any], dict]:
         """The reply, and its arrays of numbers by name."""
-        text = json.dumps({**request, "shape": rows.shape}).encode()
+        text = json.dumps(_spelt_out({**request, "shape": rows.shape}), allow_nan=False).encode()
         assert self.process.stdin is not None
         self.process.stdin.write(np.int32(len(text)).tobytes() + text + rows.tobytes(order="F"))
         self.process.stdin.flush()
@@ -71,6 +72,19 @@ class Session:
         if len(content := self._replies.read(size)) < size:
             raise RError(f"R {cause_of_exit(self.process.wait())}")
         return content
+
+
+def _spelt_out(value: Any, in_list: bool = False) -> Any:
+    """JSON has no NaN or infinity. jsonlite reads R's words for them, but only in an array."""
+    if isinstance(value, dict):
+        return {key: _spelt_out(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        is_vector = all(type(item) in (int, float) or item is None for item in value)
+        return [_spelt_out(item, in_list=is_vector) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        word = "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+        return word if in_list else [word]
+    return value
 
 
 _sessions: dict[str, Session] = {}

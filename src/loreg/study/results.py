@@ -1,7 +1,8 @@
 """Result files: parquet that carries its format version and the parameters that made it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pyarrow.parquet as pq
 
 from loreg import __version__
 from loreg.files import PathLike, atomic_output
+from loreg.study.provenance import fit_origin
 from loreg.study.summaries import f1_score, with_mc_error
 
 FORMAT_VERSION = 3
@@ -20,6 +22,10 @@ ERROR_METRICS_OF_FORMAT_3 = (
     *("coverage_strength", "overall_test", "connection_size", "connection_power"),
     *("factors", "any_factor", "effective_n", "seconds", "average_precision"),
 )
+
+
+class DamagedResults(ValueError):
+    """A file that cannot be read, and that its job would make again."""
 
 
 def write_results(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, Any]) -> None:
@@ -43,6 +49,11 @@ def write_results(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, 
         )
 
 
+def write_fits(frame: pd.DataFrame, path: PathLike, parameters: Mapping[str, Any]) -> None:
+    """Write a fitting job's rows, with the code and libraries that made them."""
+    write_results(frame, path, {**parameters, **fit_origin()})
+
+
 def read_named(paths: Iterable[str]) -> dict[str, pd.DataFrame]:
     return {Path(path).stem: read_results(path) for path in paths}
 
@@ -60,22 +71,9 @@ def read_results(path: PathLike) -> pd.DataFrame:
     ValueError
         If the file is damaged, is not a result file, or comes from a newer format.
     """
-    remedy = "Delete it and run the workflow again."
-    with Path(path).open("rb") as stream:
-        try:
-            table = pq.ParquetFile(stream, page_checksum_verification=True).read(use_threads=False)
-            metadata = json.loads((table.schema.metadata or {})[METADATA_KEY])
-            version = int(metadata["format_version"])
-            frame = table.to_pandas(use_threads=False)
-        except KeyError:
-            raise ValueError(f"{path} is not a loreg result file. {remedy}") from None
-        except (pa.ArrowException, OSError, ValueError) as error:
-            raise ValueError(f"{path} is damaged ({error}). {remedy}") from None
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has result format {version}, and loreg {__version__} reads formats up to "
-            f"{FORMAT_VERSION}. Upgrade loreg."
-        )
+    with _opened(path) as (file, metadata):
+        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+    version = int(metadata["format_version"])
     if version == 1 and {"metric", "mean", "sd", "count"} <= set(frame):
         frame = with_mc_error(frame)
     if version <= 2 and {"replicate", "fdr"} <= set(frame):
@@ -85,3 +83,29 @@ def read_results(path: PathLike) -> pd.DataFrame:
         frame["f1"] = f1_score(frame["precision"], frame["sensitivity"])
     frame.attrs = metadata
     return frame
+
+
+def read_parameters(path: PathLike) -> dict[str, Any]:
+    """What a result file was made with, from its footer alone."""
+    with _opened(path) as (_, metadata):
+        return metadata["parameters"]
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
+    remedy = "Delete it and run the workflow again."
+    with Path(path).open("rb") as stream:
+        try:
+            file = pq.ParquetFile(stream, page_checksum_verification=True)
+            metadata = json.loads((file.schema_arrow.metadata or {})[METADATA_KEY])
+            if (version := int(metadata["format_version"])) <= FORMAT_VERSION:
+                yield file, metadata
+                return
+        except KeyError:
+            raise ValueError(f"{path} is not a loreg result file. {remedy}") from None
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise DamagedResults(f"{path} is damaged ({error}). {remedy}") from None
+    raise ValueError(
+        f"{path} has result format {version}, and loreg {__version__} reads formats up to "
+        f"{FORMAT_VERSION}. Upgrade loreg."
+    )

@@ -1,17 +1,32 @@
-"""One replicate's data as a table, to look into a fit that failed."""
+"""One replicate's data and its true matrix as tables, to look into a fit or use elsewhere."""
 
 import numpy as np
 import pandas as pd
 
+from loreg.files import PathLike, atomic_output
 from loreg.study.settings import Setting
 
 
-def sample_table(setting: Setting, replicate: int, stage: str, fresh_graphs: bool) -> pd.DataFrame:
+def write_sample(setting: Setting, replicate: int, stage: str, file: PathLike) -> None:
+    with atomic_output(file) as partial:
+        sample_table(setting, replicate, stage).to_csv(partial, index=False)
+
+
+def write_truth(setting: Setting, replicate: int, file: PathLike) -> None:
+    """Write the precision matrix. With two groups, the second's is below the first's."""
+    truths = [setting.truth, setting.draw(replicate).second]
+    names = [f"x{column}" for column in range(setting.p)]
+    matrices = [pd.DataFrame(truth.precision, names, names) for truth in truths if truth]
+    with atomic_output(file) as partial:
+        pd.concat(matrices).to_csv(partial)
+
+
+def sample_table(setting: Setting, replicate: int, stage: str) -> pd.DataFrame:
     """The rows as the ``stage`` gave them to its methods, then any labels such as groups."""
     if stage == "replicates":
         rows, labels = setting.centred_sample(replicate), {}
     else:
-        draw = (setting.with_fresh_graph(replicate) if fresh_graphs else setting).draw(replicate)
+        draw = setting.draw(replicate)
         rows, labels = draw.rows, draw.labels
     parts = {"x": rows, **labels}
     return pd.concat(

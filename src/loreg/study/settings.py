@@ -1,6 +1,6 @@
 """A cell of the simulation grid, and the data that belong to it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -12,8 +12,8 @@ from loreg.datasets.graphs import GRAPHS, Truth, precision_from_edges
 from loreg.datasets.sampling import DISTRIBUTIONS, named_rng
 
 SETTING_COLUMNS = ["distribution", "graph", "n", "p"]
-FINGERPRINTS: tuple[str, ...] = ("code", "revision", "timeout", "custom_metrics")
-FINGERPRINTS += ("graph_definition", "distribution_definition")
+FINGERPRINTS: tuple[str, ...] = ("estimator", "code", "revision", "timeout", "custom_metrics")
+FINGERPRINTS += ("graph_definition", "distribution_definition", "data_definition")
 # Four graphs at two sizes.
 KEPT_TRUTHS = 8
 
@@ -91,18 +91,14 @@ class Batch:
     fingerprints: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of_job(
-        cls, wildcards: Any, parameters: Mapping[str, Any], edge_files: Sequence[str]
+    def of(
+        cls, setting: Setting, method: str, replicates: range, parameters: Mapping[str, Any]
     ) -> Self:
+        """``parameters`` come from ``plan``, and repeat the setting's seed."""
         options = without_fingerprints(parameters)
         fingerprints = {key: parameters[key] for key in parameters if key not in options}
-        size = int(wildcards.n), int(wildcards.p)
-        edge_file = edge_files[0] if edge_files else None
-        setting = Setting(
-            wildcards.distribution, wildcards.graph, *size, options.pop("seed"), edge_file
-        )
-        replicates = range(int(wildcards.first), int(wildcards.last) + 1)
-        return cls(setting, wildcards.method, replicates, options, fingerprints)
+        del options["seed"]
+        return cls(setting, method, replicates, options, fingerprints)
 
     @property
     def parameters(self) -> dict[str, Any]:

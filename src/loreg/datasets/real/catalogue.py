@@ -133,8 +133,9 @@ REAL_SETS = {
 USUAL_SETS = ("mice", "arabidopsis", "stocks", "personality", "sachs")
 
 
-def download(path: Path) -> None:
+def download(path: PathLike) -> None:
     """Fetch the file that ``path`` is named after."""
     owners = {file.name: (file, each) for each in REAL_SETS.values() for file in each.files}
+    path = Path(path)
     file, owner = owners[path.name]
     file.download(path.parent, owner.remedy(path.parent))

@@ -69,7 +69,7 @@ def run_splits(
     if not screens_each_split:
         data, top = data.screened(top), None
     variants, rows = METHODS[method].variants, []
-    undefined = dict.fromkeys(METRICS, np.nan)
+    undefined = dict.fromkeys([*METRICS, "reversed"], np.nan)
 
     def score(split: int) -> dict[str, dict[str, Any]]:
         test = held_out[split]
@@ -110,6 +110,12 @@ def fit_seconds(runs: pd.DataFrame) -> dict[str, list[float]]:
     return {str(method): [each.mean(), each.std()] for method, each in times}
 
 
+def reversed_splits(runs: pd.DataFrame) -> list[tuple[str, str, int]]:
+    """Each method and variant whose classifier pointed the wrong way, with its count of splits."""
+    counts = runs.groupby(["method", "variant"], sort=False)["reversed"].sum()
+    return [(method, variant, int(count)) for (method, variant), count in counts.items() if count]
+
+
 def _metrics(
     precision: np.ndarray, lda: PrecisionLDA, values: np.ndarray, positive: np.ndarray
 ) -> dict[str, float]:
@@ -117,4 +123,6 @@ def _metrics(
     called = values @ coefficients[0] + intercepts[0] > 0
     tn, fp, fn, tp = np.bincount(2 * positive + called, minlength=4).tolist()
     edges = float(np.count_nonzero(np.tril(precision, -1)))
-    return confusion_metrics(tp=tp, fp=fp, fn=fn, tn=tn) | {"edges": edges}
+    # The positive class's own mean then scores lower than the other's.
+    is_reversed = float(coefficients[0] @ (lda.means_[1] - lda.means_[0]) < 0)
+    return confusion_metrics(tp=tp, fp=fp, fn=fn, tn=tn) | {"edges": edges, "reversed": is_reversed}

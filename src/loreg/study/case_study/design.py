@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from loreg.exceptions import listing
+from loreg.study.config.user_code import digest
 from loreg.study.methods import METHODS, Arguments
 
 MDA133 = {"mda133": "MDA133", "mda133_1400": "MDA133 with 1,400 probesets"}
@@ -100,6 +101,15 @@ class CaseStudy:
     def reading(self) -> dict[str, Any]:
         """How the user's own files are read."""
         return {key: getattr(self, key) for key in READING_KEYS if key != "labels"}
+
+    @property
+    def own_files(self) -> list[Path]:
+        return [Path(name).expanduser() for name in (self.matrix, self.labels) if name]
+
+    def data_parameters(self) -> dict[str, Any]:
+        """What stands for the data in the files that are made from them."""
+        own = {"files": digest(self.own_files), **self.reading} if self.matrix else {}
+        return {"data_definition": {"source": self.source, **own}}
 
     @property
     def screens_each_split(self) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from loreg.files import PathLike
 from loreg.study.methods import METHODS
-from loreg.study.results import read_results, write_results
+from loreg.study.results import read_results, write_fits
 
 # An edge is weak if its absolute partial correlation is at most this.
 WEAK = 0.1
@@ -44,7 +44,7 @@ class Network:
         if self.second_opinion is not None:
             tables.append(self.second_opinion.assign(weak=False, variant=SECOND_OPINION))
         about = {"method": self.method, "nodes": self.nodes, "warnings": self.warnings}
-        write_results(pd.concat(tables), path, {**parameters, **about})
+        write_fits(pd.concat(tables), path, {**parameters, **about})
 
     @classmethod
     def read(cls, path: PathLike) -> Self:

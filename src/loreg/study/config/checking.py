@@ -53,6 +53,7 @@ def checked_config(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
         schema["$defs"][key]["items"] = {"enum": choices}
     methods = schema["$defs"]["methods"]["items"]["enum"]
     schema["$defs"]["procedures"]["items"] = {"enum": methods}
+    schema["properties"]["variants"]["items"] = {"enum": list(METHODS["loreg"].variants)}
 
     plain = _plain(config, parse_text=False)
     problems = [_describe(error) for error in _Validator(schema).iter_errors(plain)]

@@ -4,11 +4,13 @@
 """
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from inspect import signature
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
@@ -26,6 +28,9 @@ Definitions = Mapping[str, Any]
 # Errors whose message says it all.
 PLAIN = (ValueError, ImportError)
 DATA_FILES = ("table", "edges", "groups")
+R_FIT_TAKES_CENTRED = re.compile(
+    r"\bfit\s*(<-|=)\s*function\s*\([^{]*?[(,\s]assume_centered\s*[,=)]"
+)
 
 
 def define(config: Mapping[str, Any], folders: Sequence[str], shipped: str = ".") -> Definitions:
@@ -63,6 +68,8 @@ def _define_method(
     needed += user_code.named_r_files(json.dumps(method["arguments"]), folders)
     if "script" in given:
         script = user_code.find_file(given["script"], [*folders, shipped])
+        sources = user_code.used_files([script, *needed], folders)
+        can_be_told = bool(R_FIT_TAKES_CENTRED.search(script.read_text(errors="replace")))
         facts: dict[str, Any] = {
             "estimator": "loreg.study.r_scripts:RScript",
             "script": str(script),
@@ -73,14 +80,19 @@ def _define_method(
         return method
     else:
         estimator = user_code.load(given["estimator"], folders)
+        sources = user_code.own_files(given["estimator"], folders, needed)
+        can_be_told = _takes(estimator, "assume_centered")
+        ancestors = [base.__name__ for base in getattr(estimator, "__mro__", ())]
         facts = {
             "estimator": given["estimator"],
             "code": user_code.code_digest(given["estimator"], folders, needed),
             "tests_edges": _takes(getattr(estimator, "edges", None), "fdr"),
             "takes_groups": _takes(getattr(estimator, "fit", None), "groups"),
             "takes_random_state": _takes(estimator, "random_state"),
+            "counts_iterations": "NodewiseLoreg" in ancestors,
         }
-    return method | {"facts": facts}
+    told = {"assume_centered": True} if can_be_told else {}
+    return method | {"facts": facts, "told": told, "sources": sources}
 
 
 def _takes(function: Any, argument: str) -> bool:
@@ -89,14 +101,16 @@ def _takes(function: Any, argument: str) -> bool:
 
 def _define_function(given: Mapping[str, Any], folders: Sequence[str]) -> dict[str, Any]:
     user_code.load(given["function"], folders)
-    return {"arguments": {}, **given, "code": user_code.code_digest(given["function"], folders)}
+    code = user_code.code_digest(given["function"], folders)
+    sources = user_code.own_files(given["function"], folders)
+    return {"arguments": {}, **given, "code": code, "sources": sources}
 
 
 def _define_graph(given: Mapping[str, Any], folders: Sequence[str]) -> dict[str, Any]:
     if "function" in given:
         return _define_function(given, folders)
     path = user_code.find_file(given["file"], folders)
-    return {"file": str(path), "code": user_code.digest([path])}
+    return {"file": str(path), "code": user_code.digest([path]), "sources": [path]}
 
 
 def _define_data(given: Mapping[str, Any], folders: Sequence[str]) -> dict[str, Any]:
@@ -107,15 +121,17 @@ def _define_data(given: Mapping[str, Any], folders: Sequence[str]) -> dict[str, 
 def register(definitions: Definitions) -> None:
     user_code.make_importable(definitions["folders"])
     for name, method in definitions["methods"].items():
-        arguments = partial(_own_arguments, method["arguments"])
-        if "facts" in method:
-            base = Method(name, arguments=arguments, in_paper=False, **method["facts"])
+        arguments = partial(_own_arguments, method.get("told", {}) | method["arguments"])
+        if facts := method.get("facts"):
+            load = partial(resolve_name, facts["estimator"])
+            base = Method(name, load, arguments, in_paper=False, **facts)
         else:
             base = METHODS[method["estimator"].removeprefix("loreg:")]
         METHODS[name] = replace(
             base,
             label=method["label"],
             arguments=arguments,
+            given_arguments=method["arguments"],
             is_custom=True,
             timeout=method.get("timeout"),
             swept=Swept(*method["swept"]) if "swept" in method else None,
@@ -141,6 +157,13 @@ def setting_parameters(definitions: Definitions, kind: str, name: str) -> dict[s
     return {f"{kind}_definition": _fingerprint(given)} if given else {}
 
 
+def data_parameters(definitions: Definitions, name: str) -> dict[str, Any]:
+    """What the jobs of a real data set depend on. A public set's files have fixed checksums."""
+    files = definitions["data"].get(name, {}).get("files", {})
+    digests = {kind: user_code.digest([Path(path)]) for kind, path in files.items()}
+    return {"data_definition": digests} if digests else {}
+
+
 def metric_parameters(definitions: Definitions) -> dict[str, Any]:
     """Estimates are not stored, so a new or edited metric needs every fit again."""
     metrics = {name: _fingerprint(given) for name, given in definitions["metrics"].items()}
@@ -149,7 +172,7 @@ def metric_parameters(definitions: Definitions) -> dict[str, Any]:
 
 def _fingerprint(given: Mapping[str, Any]) -> dict[str, Any]:
     """A label and a file's place decide no result."""
-    return {key: value for key, value in given.items() if key not in ("file", "label")}
+    return {key: value for key, value in given.items() if key not in ("file", "sources", "label")}
 
 
 def _call(given: Mapping[str, Any], *arguments: Any) -> Any:

@@ -90,6 +90,39 @@ def check_groups(cells: Iterable[Cell], key: str) -> None:
             )
 
 
+def simulation_tables(config: Config) -> list[str]:
+    """Those that will have rows."""
+    methods = [METHODS[name] for name in config["methods"]]
+    has_rows = {
+        "norm_loss": any(DISTRIBUTIONS[name].keeps_precision for name in config["distributions"]),
+        "support_recovery": True,
+        "normality": config["normality"] and all(normality_grid(config).values()),
+        "runtime": True,
+        "iterations": any(method.counts_iterations for method in methods),
+        "differences": len(methods) > 1,
+    }
+    return [name for name, made in has_rows.items() if made]
+
+
+def normality_grid(config: Config) -> dict[str, list[str]]:
+    """Z-scores are judged against true variances, which only some distributions have."""
+    return {
+        "methods": [name for name in config["methods"] if METHODS[name].normality_variants],
+        "distributions": [
+            name for name in config["distributions"] if DISTRIBUTIONS[name].has_true_variances
+        ],
+    }
+
+
+def has_differences(cells: Iterable[Cell], reference: str | None) -> bool:
+    """Whether another method shares a setting with the reference, or else with the first."""
+    cells = list(cells)
+    if reference not in (methods := [cell.method for cell in cells]):
+        reference = methods[0]
+    settings = {cell[:4] for cell in cells if cell.method == reference}
+    return any(cell[:4] in settings and cell.method != reference for cell in cells)
+
+
 def curves(cells: Iterable[Cell], metrics: Sequence[str]) -> dict[str, tuple[str, str]]:
     """The metric and axis of each figure of curves, by its name. Two sizes make no curve."""
     cells = list(cells)
@@ -121,7 +154,7 @@ def compares_methods(cells: Iterable[Cell]) -> bool:
 
 def code_parameters(method: str) -> dict[str, Any]:
     """What stands for a method's code: a digest of the user's and its limit, or our revision."""
-    keys = ("code", "revision", "timeout")
+    keys = ("estimator", "code", "revision", "timeout")
     return {key: value for key in keys if (value := getattr(METHODS[method], key))}
 
 
@@ -144,7 +177,7 @@ def replicate_parameters(config: Config, method: str) -> dict[str, Any]:
 
 def real_data_parameters(config: Config, method: str) -> dict[str, Any]:
     """The package's own methods run with their defaults, as their users have them."""
-    arguments = METHODS[method].arguments(config["tuning"]) if METHODS[method].is_custom else {}
+    arguments = dict(METHODS[method].given_arguments)
     parameters = {"seed": config["seed"], "arguments": arguments, **code_parameters(method)}
     return parameters | {"fdr": config["fdr"]}
 

@@ -52,20 +52,30 @@ def code_digest(reference: str, folders: Sequence[str], others: Iterable[Path] =
     """Changes with the module, and with whatever it or the ``others`` use from ``folders``."""
     origin = getattr(sys.modules[reference.split(":")[0]], "__file__", None)
     files = [Path(origin)] if origin else []
-    return files_digest([*files, *_local_files(reference.split(":")[0], folders), *others], folders)
+    return files_digest([*files, *own_files(reference, folders, others)], folders)
+
+
+def own_files(reference: str, folders: Sequence[str], others: Iterable[Path] = ()) -> list[Path]:
+    """Those of the digest that are the user's, and no installed package's."""
+    return used_files([*_local_files(reference.split(":")[0], folders), *others], folders)
 
 
 def files_digest(start: Iterable[Path], folders: Sequence[str]) -> str:
-    """Changes with these files, the modules that they import and the R files that they name."""
-    pending, files = list(start), set[Path]()
+    files = {file.resolve() for file in used_files(start, folders)}
+    return digest(sorted(files, key=lambda file: (file.name, file)))
+
+
+def used_files(start: Iterable[Path], folders: Sequence[str]) -> list[Path]:
+    """These files, the modules that they import and the R files that they name."""
+    pending, files = list(start), dict[Path, Path]()
     while pending:
-        if (file := pending.pop().resolve()) not in files:
-            files.add(file)
+        if (file := (named := pending.pop()).resolve()) not in files:
+            files[file] = named
             pending += [found for name in _imports(file) for found in _local_files(name, folders)]
             if file.suffix in (".py", ".R", ".r"):
                 text = file.read_text(errors="replace")
                 pending += named_r_files(text, [str(file.parent), *folders])
-    return digest(sorted(files, key=lambda file: (file.name, file)))
+    return list(files.values())
 
 
 def named_r_files(text: str, folders: Sequence[str]) -> list[Path]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.estimators.nodewise import nodewise_fit
+from loreg.files import PathLike
 from loreg.inference.edge_tests import RULES
 from loreg.inference.entries import Entries
 from loreg.inference.nodewise import NodewiseFit
@@ -17,11 +18,18 @@ from loreg.study.error_rates.judge import Judge, Reported
 from loreg.study.fitting import fitting, software, warm_up
 from loreg.study.methods import METHODS, Method
 from loreg.study.metrics import ERROR_METRICS
+from loreg.study.results import write_fits
 from loreg.study.runner.isolation import attempts
 from loreg.study.runner.jobs import Outcome
-from loreg.study.settings import Setting
+from loreg.study.settings import Batch, Setting
 
 OWN_RULE, GENERAL_RULE = "edges", "edges_general"
+
+
+def count_errors(batch: Batch, runs: PathLike) -> None:
+    """Write the batch's false discoveries, power and coverage."""
+    rows = error_control_batch(batch.setting, batch.method, batch.replicates, **batch.options)
+    write_fits(rows, runs, batch.parameters)
 
 
 def procedures(method: Method) -> list[str]:

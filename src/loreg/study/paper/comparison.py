@@ -1,22 +1,16 @@
 """Our cells beside the published ones, with a verdict under fixed tolerances."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from loreg.study.methods import METHODS
+from loreg.files import PathLike
+from loreg.study.paper.published import PUBLISHED_LEVELS, PUBLISHED_REPLICATES, tuned_as_published
+from loreg.study.results import read_named, write_results
 from loreg.study.settings import SETTING_COLUMNS
 from loreg.study.summaries import with_mc_error
-
-PUBLISHED_REPLICATES = 100
-PUBLISHED_TUNING = {
-    "max_size": 20,
-    "alphas": {"largest": 2, "smallest": 0.02, "count": 20},
-    "lasso_l1_weight": 0.5,
-}
-PUBLISHED_LEVELS = {"fdr": 0.05, "confidence": 0.95}
 
 STANDARD_ERRORS = 3.5
 ROUNDING = 0.0005
@@ -32,12 +26,17 @@ KEYS = ["table", *SETTING_COLUMNS, "method", "variant", "metric"]
 SIMULATION_TABLES = ["norm_loss", "support_recovery", "normality"]
 
 
+def compare_with_paper(tables: Iterable[str], published: PathLike, table: PathLike) -> None:
+    ours = read_named(tables)
+    write_results(compare(ours, pd.read_csv(published)), table, ours["runtime"].attrs["parameters"])
+
+
 def compare(tables: Mapping[str, pd.DataFrame], published: pd.DataFrame) -> pd.DataFrame:
     """A row for each published cell that this run computed in the paper's way.
 
     ``tables`` come from ``read_results``, keyed by name.
     """
-    config = tables["norm_loss"].attrs["parameters"]
+    config = tables["runtime"].attrs["parameters"]
     parts = [_comparable(name, table, config).assign(table=name) for name, table in tables.items()]
     ours = pd.concat([part for part in parts if len(part)] or parts[:1])
     published = published.rename(columns={"mean": "published_mean", "sd": "published_sd"})
@@ -63,15 +62,7 @@ def compare(tables: Mapping[str, pd.DataFrame], published: pd.DataFrame) -> pd.D
 def _comparable(name: str, table: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
     if name == "classification" and not table.attrs["parameters"].get("paper_design"):
         return table.iloc[:0]
-    tuning = config["tuning"]
-    if name == "classification":  # its size limit does not come from the config
-        tuning = {**tuning, "max_size": PUBLISHED_TUNING["max_size"]}
-    as_published = [
-        method
-        for method, spec in METHODS.items()
-        if spec.arguments(tuning) == spec.arguments({**tuning, **PUBLISHED_TUNING})
-    ]
-    keep = table["method"].isin(as_published)
+    keep = table["method"].isin(tuned_as_published(name, config["tuning"]))
     if name == "normality":
         keep &= table["entries"] == "always_selected"
         keep &= config["confidence"] == PUBLISHED_LEVELS["confidence"]

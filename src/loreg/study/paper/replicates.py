@@ -10,6 +10,7 @@ from scipy import sparse
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.estimators.base import skip_assumption_checks
 from loreg.estimators.loreg import NodewiseLoreg, sdar_converged
+from loreg.files import PathLike
 from loreg.study.custom_metrics import CUSTOM_METRICS, custom_losses
 from loreg.study.error_rates.edge_lists import reported_edges
 from loreg.study.fitting import fitting, software, warm_up
@@ -24,11 +25,19 @@ from loreg.study.metrics import (
 from loreg.study.paper.normality import NormalityScorer, NormalitySums
 from loreg.study.paper.variants import estimate_of, has_precision, regressions
 from loreg.study.provenance import processor
+from loreg.study.results import write_fits
 from loreg.study.runner.isolation import attempts
-from loreg.study.settings import Setting
+from loreg.study.settings import Batch, Setting
 
 # One replicate's metrics and its terms of the normality sums, each by variant.
 Scores = tuple[dict[str, dict[str, Any]], dict[str, Any]]
+
+
+def fit_replicates(batch: Batch, metrics: PathLike, sums: PathLike) -> None:
+    """Write the batch's losses and support metrics, and its sums for the normality table."""
+    rows, totals = run_batch(batch.setting, batch.method, batch.replicates, **batch.options)
+    write_fits(totals, sums, batch.parameters)
+    write_fits(rows, metrics, batch.parameters)
 
 
 def run_batch(

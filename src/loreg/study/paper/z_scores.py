@@ -1,6 +1,6 @@
 """Z-scores of a few entries over many replicates. An entry needs only its own two regressions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,26 @@ import pandas as pd
 
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.estimators.nodewise import ColumnFitter
+from loreg.files import PathLike
 from loreg.inference.nodewise import NodewiseFit
 from loreg.study.methods import METHODS
 from loreg.study.paper.histograms import ENTRIES_SHOWN
+from loreg.study.results import write_fits
 from loreg.study.runner.jobs import logger, recorded
-from loreg.study.settings import SETTING_COLUMNS, Setting
+from loreg.study.settings import SETTING_COLUMNS, Batch, Setting
 
 BAND_ENTRIES = np.array([(0, 1), (2, 1), (1, 2), (3, 2)])
 CANDIDATE_EDGES = 8
 COLUMNS = [*SETTING_COLUMNS, "method", "replicate", "variant", "row", "column", "z"]
 COLUMNS += ["error", "warnings"]
+
+
+def score_entries(batches: Sequence[Batch], scores: Sequence[PathLike]) -> None:
+    """Write the Z-scores of ``batches``, which differ only in their method."""
+    arguments = {batch.method: batch.options["arguments"] for batch in batches}
+    tables = z_score_batches(batches[0].setting, batches[0].replicates, arguments)
+    for batch, path in zip(batches, scores, strict=True):
+        write_fits(tables[batch.method], path, batch.parameters)
 
 
 def candidate_entries(setting: Setting) -> np.ndarray:

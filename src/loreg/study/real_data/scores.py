@@ -11,7 +11,7 @@ from loreg.datasets.distribution import Draw
 from loreg.datasets.real.catalogue import REAL_SETS
 from loreg.datasets.real.readers import RealData
 from loreg.datasets.sampling import named_rng
-from loreg.study.aggregation import Expected, read_batches, software_of, with_sweeps
+from loreg.study.aggregation import read_batches, software_of, with_sweeps
 from loreg.study.error_rates.edge_lists import Scored, edges_of, scored_pairs
 from loreg.study.error_rates.error_control import described
 from loreg.study.error_rates.rankings import Ranking
@@ -100,10 +100,10 @@ def baselines(name: str, data: RealData) -> pd.DataFrame:
 
 
 def real_data_tables(
-    paths: Iterable[str], references: Iterable[pd.DataFrame], expected: Expected
+    paths: Iterable[str], references: Iterable[pd.DataFrame]
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """``references`` come from ``baselines``."""
-    runs, versions = read_batches(paths, expected)
+    runs, versions = read_batches(paths)
     table = with_sweeps(summarize(runs, KEYS, METRICS))
     table = pd.concat([table, *(summarize(each, KEYS, METRICS) for each in references)])
     tables = {

@@ -3,11 +3,13 @@
 import errno
 import logging
 import os
+import re
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TextIO
 
 import psutil
@@ -37,6 +39,17 @@ def logged(path: PathLike) -> Iterator[None]:
         logger.info("cpu_seconds=%.1f peak_mb=%.0f", seconds, peak_bytes() / 1e6)
         logger.removeHandler(handler)
         handler.close()
+
+
+def log_outputs(paths: Iterable[str]) -> None:
+    for path in paths:
+        logger.info("Wrote %d bytes to %s", Path(path).stat().st_size, path)
+
+
+def logged_outputs(log: Path) -> dict[str, int]:
+    """The size of each file that the job wrote."""
+    lines = re.findall(r"^Wrote (\d+) bytes to (.+)$", log.read_text("utf-8", "replace"), re.M)
+    return {path: int(size) for size, path in lines}
 
 
 def log_stream() -> TextIO | None:

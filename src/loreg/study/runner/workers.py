@@ -1,4 +1,7 @@
-"""Processes that serve one job after another: importing the libraries takes seconds each time."""
+"""Running any function in a process that serves one job after another.
+
+A new process for each job would spend seconds on importing the libraries.
+"""
 
 import ctypes
 import multiprocessing
@@ -7,6 +10,7 @@ import platform
 import signal
 import sys
 import threading
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
@@ -18,7 +22,7 @@ from tqdm import tqdm
 
 from loreg.files import PathLike
 from loreg.study.runner.isolation import exit_with_parent
-from loreg.study.runner.jobs import logged
+from loreg.study.runner.jobs import log_outputs, logged
 
 THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL")]
 THREAD_VARIABLES += ["VECLIB_MAXIMUM_THREADS"]
@@ -33,14 +37,34 @@ _CONTEXT.set_executable(sys.executable)
 _idle: list[ProcessPoolExecutor] = []
 
 
-def run_in_worker(function: str, *arguments: Any, log: PathLike) -> Any:
-    """Call ``function``, a "module:name", on one thread of an idle or new process, and wait."""
+def run_rule(
+    function: str, input: Any, output: Any, params: Any, log: Any, *, setup: Callable[[], None]
+) -> None:
+    """Call ``function`` with a rule's named inputs, outputs and params as keyword arguments."""
+    named = {
+        name: _plain(value) for part in (input, output, params) for name, value in part.items()
+    }
+    run_in_worker(function, log=str(log), keywords=named, outputs=_plain(output), setup=setup)
+
+
+def _plain(value: Any) -> Any:
+    """Snakemake's paths and lists are subclasses that hold on to the whole workflow."""
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, str) else value
+
+
+def run_in_worker(function: str, *arguments: Any, log: PathLike, **options: Any) -> Any:
+    """Call ``function``, a "module:name", on one thread of an idle or new process, and wait.
+
+    The ``options`` are those of ``_call``.
+    """
     try:
         worker = _idle.pop()
     except IndexError:
         worker = ProcessPoolExecutor(1, _CONTEXT, _prepare)
     try:
-        result = worker.submit(_call, function, arguments, log).result()
+        result = worker.submit(_call, function, arguments, log, **options).result()
     except BaseException as error:
         # Whatever went wrong must not affect the next job.
         worker.shutdown()
@@ -75,6 +99,16 @@ def _keep_freed_memory() -> None:
             ctypes.CDLL(None).mallopt(option, size)
 
 
-def _call(function: str, arguments: tuple[Any, ...], log: PathLike) -> Any:
+def _call(
+    function: str,
+    arguments: tuple[Any, ...],
+    log: PathLike,
+    keywords: dict[str, Any] | None = None,
+    outputs: Iterable[str] = (),
+    setup: Callable[[], None] = lambda: None,
+) -> Any:
     with logged(log):
-        return resolve_name(function)(*arguments)
+        setup()
+        result = resolve_name(function)(*arguments, **(keywords or {}))
+        log_outputs(outputs)
+        return result

@@ -1,6 +1,6 @@
 """The tables of the manual's pages on error rates as Markdown, from the studies' results.
 
-python workflow/summary.py results/robustness results/hidden results/peers
+python workflow/scripts/summary.py results/robustness results/hidden results/peers
 """
 
 import sys

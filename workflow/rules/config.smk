@@ -1,0 +1,52 @@
+# The config: merged with the defaults, checked, and with the user's own code tried out.
+
+import os
+import shlex
+import sys
+from functools import partial
+from pathlib import Path
+
+import yaml
+from snakemake.exceptions import WorkflowError
+from snakemake.utils import update_config
+
+from loreg.study.case_study.design import CaseStudy
+from loreg.study.config import custom, plan
+from loreg.study.config.checking import checked_config
+from loreg.study.config.sweeps import expand_sweeps
+from loreg.study.runner.workers import run_in_worker, run_rule
+
+# Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
+
+# Snakemake skips `configfile:` in a module that is given a config, so the defaults are read again.
+given, config = config, yaml.safe_load(DEFAULTS.read_text())
+update_config(config, given)
+# Where the user's own modules and files may be: beside a config file, the last one first, or here.
+OWN_FOLDERS = [Path(file).absolute().parent for file in workflow.configfiles if file != DEFAULTS]
+OWN_FOLDERS = list(dict.fromkeys(map(str, [*reversed(OWN_FOLDERS), Path.cwd()])))
+try:
+    AS_WRITTEN = checked_config(config, CHECKOUT / "workflow" / "schemas")
+    config = expand_sweeps(AS_WRITTEN)
+    CUSTOM = custom.define(config, OWN_FOLDERS, str(CHECKOUT / "workflow"))
+    custom.register(CUSTOM)
+    CELLS = plan.simulation_cells(config) if config["simulation"] else {}
+    plan.check_groups(CELLS, "distributions")
+    ERROR_CELLS = plan.error_control_cells(config)
+    REAL = plan.real_data_section(config)
+    CASE = CaseStudy.from_config(config["case_study"])
+    ALL_CELLS = [*(plan.simulation_cells(config) if CASE else CELLS), *ERROR_CELLS]
+    ALL_CELLS += plan.real_data_cells(REAL) if REAL else []
+    if workflow.is_main_process and any(CUSTOM[kind] for kind in CUSTOM if kind != "folders"):
+        CLASSIFIERS = config["methods"] if CASE else []
+        run_in_worker(
+            "loreg.study.config.trial:try_out", CUSTOM, ALL_CELLS, CLASSIFIERS, log=os.devnull
+        )
+except ValueError as error:
+    raise WorkflowError(str(error)) from None
+
+# Each rule hands this the function that does its work. That gets the rule's named inputs, outputs
+# and params as keyword arguments, in a process that has the libraries loaded already.
+call = partial(run_rule, setup=partial(custom.register, CUSTOM))
