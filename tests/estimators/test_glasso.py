@@ -74,9 +74,9 @@ def test_early_stopping_picks_the_full_grids_penalty(graph):
 @pytest.mark.parametrize("graph", ["band", "hub"])
 def test_leaving_hopeless_penalties_rough_changes_no_estimate(graph, monkeypatch):
     data = Setting("gaussian", graph, 150, 200, seed=2).sample(0)
-    refined = GLasso(alphas=GRID).fit(data)
-    monkeypatch.setattr("loreg.estimators.glasso.LARGE_PROBLEM", 200)
     rough = GLasso(alphas=GRID).fit(data)
+    monkeypatch.setattr("loreg.estimators.glasso.LARGE_PROBLEM", 201)
+    refined = GLasso(alphas=GRID).fit(data)
     assert np.array_equal(rough.precision_, refined.precision_)
     assert rough.bic_[-1] != refined.bic_[-1]
     np.testing.assert_allclose(rough.bic_, refined.bic_, rtol=0.02)

@@ -11,8 +11,8 @@ from loreg.estimators import penalties
 from loreg.estimators.base import PrecisionEstimator
 from loreg.solvers.lasso.glasso import glasso_path
 
-# From this many variables, the penalties past BIC's minimum take most of a fit's time.
-LARGE_PROBLEM = 500
+# From this many variables, the penalties past BIC's minimum take much of a fit's time.
+LARGE_PROBLEM = 150
 # A rough estimate is not refined if its BIC is above the best by this share of the stopping margin.
 HOPELESS_SHARE = 0.25
 
@@ -30,7 +30,7 @@ class GLasso(PrecisionEstimator):
         The penalties, in the units of S. A count gives a grid that suits the data, and applies it
         to the correlation matrix, so that the graph does not depend on the columns' units.
     early_stopping : bool
-        Skip the smaller penalties once BIC is clearly past its minimum. With 500 variables or
+        Skip the smaller penalties once BIC is clearly past its minimum. With 150 variables or
         more, an estimate whose BIC is well above the best so far is also left rough.
     verbose : bool
         Show a progress bar during long fits.

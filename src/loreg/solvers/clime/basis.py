@@ -66,7 +66,7 @@ def combine_rows(
     for start in range(0, length, STRIP):
         first = second = third = fourth = broadcast(0.0)
         for position in range(k):
-            row, weight = matrix[rows[position]], broadcast(-weights[position])
+            row, weight = matrix[np.uint64(rows[position])], broadcast(-weights[position])
             first = subtract_product(first, weight, load(row, start))
             second = subtract_product(second, weight, load(row, start + DOUBLE_LANES))
             third = subtract_product(third, weight, load(row, start + 2 * DOUBLE_LANES))

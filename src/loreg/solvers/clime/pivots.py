@@ -164,37 +164,54 @@ def _move_dual(
     """
     p, scale = len(problem.scale), problem.scale
     rates, scores, score_rates = point.multiplier_rates, point.scores, point.score_rates
-    costs, steps, bits, total = problem.costs, point.steps, point.step_bits, 0.0
+    total = 0.0
     for row in range(k):
         rates[row] = -sign * basis.inverse[row, np.uint64(position)]
         total += abs(rates[row]) * scale[np.uint64(basis.tight[row])]
     combine_rows(problem.matrix, basis.tight, rates, k, p, score_rates)
 
+    # Few variables shorten the step, so a product tests for that and the division is rare.
     step, blocking_row = np.inf, NO_POSITION
     for row in range(k):
         tight = np.uint64(basis.tight[row])
         side, reach = signs[np.uint64(p) + tight], problem.reach[tight]
         room, rate = max(side * reach * point.multipliers[row], LEAST_ROOM), -side * rates[row]
-        own = room / (reach * rate) if rate * scale[tight] > MULTIPLIER_NOISE * total else np.inf
-        blocking_row, step = row if own < step else blocking_row, min(step, own)
+        if room < step * reach * rate and rate * scale[tight] > MULTIPLIER_NOISE * total:
+            step, blocking_row = room / (reach * rate), row
 
-    for index in range(p):
-        room = costs[index] - np.copysign(1.0, score_rates[index]) * scores[index]
-        rate = abs(score_rates[index])
-        blocks = (rate > SCORE_NOISE * total * scale[index]) & (signs[index] == 0)
-        steps[index] = max(room, LEAST_ROOM) / rate if blocks else np.inf
-    smallest, coefficient = bits[0], p - 1
-    for index in range(p):
-        smallest = min(smallest, bits[index])
-    for index in range(p):
-        coefficient = min(coefficient, index if bits[index] == smallest else p)
-    if steps[coefficient] < step:
-        step, blocking_row = steps[coefficient], NO_POSITION
-    else:
-        coefficient = NO_POSITION
+    step, coefficient = _blocking_score(problem, point, signs, step, total)
+    if coefficient != NO_POSITION:
+        blocking_row = NO_POSITION
 
     for row in range(k):
         point.multipliers[row] += step * rates[row]
     for index in range(p):
         scores[index] += step * score_rates[index]
     return coefficient, blocking_row
+
+
+@inline_kernel
+def _blocking_score(
+    problem: Problem,
+    point: Point,
+    signs: np.ndarray,
+    step: float,
+    total: float,
+) -> tuple[float, int]:
+    """The step at which a score first reaches its cost, and its coefficient, if before ``step``."""
+    p, scores, rates, limits = len(problem.scale), point.scores, point.score_rates, point.limits
+    for index in range(p):
+        limits[index] = problem.costs[index] - LEAST_ROOM if signs[index] == 0 else np.inf
+    coefficient = NO_POSITION
+    for start in range(0, p, DOUBLE_LANES):
+        moved = subtract_product(load(scores, start), broadcast(-step), load(rates, start))
+        beyond = at_least(absolute(moved), load(limits, start))
+        while beyond:
+            index = start + lowest_bit(beyond)
+            beyond &= beyond - 1
+            if index < p and signs[index] == 0:
+                room = problem.costs[index] - np.copysign(1.0, rates[index]) * scores[index]
+                room, rate = max(room, LEAST_ROOM), abs(rates[index])
+                if room < step * rate and rate > SCORE_NOISE * total * problem.scale[index]:
+                    step, coefficient = room / rate, index
+    return step, coefficient

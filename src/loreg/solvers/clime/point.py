@@ -45,17 +45,19 @@ class Point(NamedTuple):
     scores: np.ndarray
     multiplier_rates: np.ndarray
     score_rates: np.ndarray
-    steps: np.ndarray  # how far each score lets the dual solution move
-    step_bits: np.ndarray  # the same memory as integers, whose minimum vectorizes
+    limits: np.ndarray  # the size at which each score blocks the dual solution
+    sizes: np.ndarray  # of the scores
+    size_bits: np.ndarray  # the same memory as integers, whose maximum vectorizes
     violated: np.ndarray
 
 
 @kernel
 def empty_point(p: int) -> Point:
-    rows, steps = aligned_rows(5, p + 1), np.empty(p)
+    rows, sizes = aligned_rows(6, p + 1), np.empty(p)
+    rows[:] = 0.0
     return Point(
-        rows[0], rows[1], rows[2], rows[3], rows[4],
-        steps, steps.view(np.int64), np.empty(p, np.int64),
+        rows[0], rows[1], rows[2], rows[3], rows[4], rows[5],
+        sizes, sizes.view(np.int64), np.empty(p, np.int64),
     )  # fmt: skip
 
 
@@ -94,7 +96,7 @@ def recompute_primal(
     return error
 
 
-@kernel
+@inline_kernel
 def recompute_dual(
     problem: Problem, basis: Basis, k: int, point: Point, signs: np.ndarray
 ) -> float:
@@ -118,11 +120,11 @@ def recompute_dual(
             break
     largest = 0
     for index in range(p):
-        point.steps[index] = abs(scores[index])
+        point.sizes[index] = abs(scores[index])
     for index in range(p):  # a NaN's bits come after those of every number
-        largest = max(largest, point.step_bits[index])
-    point.step_bits[0] = largest
-    worst = max(point.steps[0] - 1.0, 0.0) if point.steps[0] < np.inf else np.inf
+        largest = max(largest, point.size_bits[index])
+    point.size_bits[0] = largest
+    worst = max(point.sizes[0] - 1.0, 0.0) if point.sizes[0] < np.inf else np.inf
     for row in range(k):
         index = basis.tight[row]
         worst = max(worst, -signs[p + index] * multipliers[row] * problem.reach[index])

@@ -13,7 +13,7 @@ def _refuse(*arguments: Any, **keywords: Any) -> None:
 
 def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     # Kernels are serial and release the GIL, so that they can run on a pool of threads.
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     # A kernel would otherwise inherit these from whichever caller compiles it first.
     options = {"fastmath": False, "forceinline": False, "_nrt": True} | options
 

@@ -43,8 +43,8 @@ def map_chunks(
     """
     starts = range(0, count, chunk)
     stops = [min(start + chunk, count) for start in starts]
-    if len(starts) == 1:
-        return [work(0, count)]
+    if len(starts) == 1 or (threads == 1 and label is None):
+        return list(map(work, starts, stops))
     pool = ThreadPoolExecutor(threads)
     results = []
     try:

@@ -41,13 +41,19 @@ def _score_coarsely(
 
 @inline_kernel
 def _kth_largest(values: np.ndarray, count: int, k: int) -> np.float32:
-    """Among the first ``count`` values of one vector. Counting, unlike sorting, has no branches."""
+    """Among the first ``count`` values of one vector, by quickselect on a mask of its lanes."""
     vector = simd.load(values, 0)
-    used = -1 if count == LANES else (1 << count) - 1
+    used = candidates = -1 if count == LANES else (1 << count) - 1
     result = np.float32(-1)
-    for position in range(count):
-        rank = simd.count_bits(simd.at_least(vector, simd.broadcast(values[position])) & used)
-        result = max(result, values[position] if rank >= k else np.float32(-1))
+    while candidates:
+        pivot = values[np.uint64(simd.lowest_bit(candidates))]
+        above = simd.at_least(vector, simd.broadcast(pivot)) & used
+        rank = simd.count_bits(above)
+        if rank == k:
+            return pivot
+        is_low = -np.int64(rank > k)  # all bits or none, since a branch could not be predicted
+        result = max(result, pivot if is_low else np.float32(-1))
+        candidates &= (candidates - 1) & ~(above ^ is_low)
     return result
 
 

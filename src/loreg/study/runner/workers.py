@@ -4,6 +4,7 @@ A new process for each job would spend seconds on importing the libraries.
 """
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import platform
@@ -28,6 +29,8 @@ THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL")
 THREAD_VARIABLES += ["VECLIB_MAXIMUM_THREADS"]
 # M_TRIM_THRESHOLD in bytes, and M_MMAP_MAX: even the largest arrays come from the heap.
 MALLOC_OPTIONS = {-1: (2 << 30) - 1, -4: 0}
+# Compiling and drawing make millions of objects, which Python would search for cycles every 700.
+OBJECTS_PER_COLLECTION = 50_000
 
 # Forking is unsafe in Snakemake, which has threads.
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -86,6 +89,7 @@ def _prepare() -> None:
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
     _keep_freed_memory()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed process leaks
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # ignored in a shell's background jobs
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
