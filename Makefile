@@ -28,7 +28,7 @@ lint: .venv/dev.done
 	$(BIN)/snakemake --lint
 
 # Most of these start other programs: workflows, browsers, installers, LaTeX or fresh interpreters.
-SLOW_TESTS := workflow own_study released_results workers report page install pins kernel_cache \
+SLOW_TESTS := workflow own_study released_results workers report page install installed_study pins kernel_cache \
   cli_cases cli_terminal formats file_sizes public_names large_route printed_matrices
 
 .PHONY: quick docs hooks

@@ -20,33 +20,25 @@ def run(*command, **options):
     return done.stdout
 
 
-def pip(command, *arguments):
-    recent = any(
-        int(found.version.split(".")[0]) >= 77
-        for found in metadata.distributions(name="setuptools")
-    )
-    options = ["--no-deps", "--no-cache-dir", "--disable-pip-version-check"]
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        command,
-        *options,
-        *["--no-build-isolation"] * recent,
-        *arguments,
-    )
+def pip(command, *arguments, python=sys.executable):
+    options = ["--no-deps", "--no-cache-dir", "--disable-pip-version-check", "--no-build-isolation"]
+    run(sys.executable, "-m", "pip", "--python", python, command, *options, *arguments)
+
+
+def copy_project(copy):
+    """So that building leaves nothing in the checkout."""
+    for name in ("src", "config", "examples", "profiles", "resources", "workflow"):
+        downloads = ["mda133", "real_data"] if name == "resources" else []
+        unwanted = shutil.ignore_patterns("__pycache__", *downloads)
+        shutil.copytree(ROOT / name, copy / name, ignore=unwanted)
+    for name in ("Snakefile", "pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, copy)
+    return copy
 
 
 @pytest.fixture
 def source(tmp_path):
-    """A copy of the project, so that building leaves nothing in the checkout."""
-    copy = tmp_path / "source"
-    shutil.copytree(
-        ROOT / "src", copy / "src", ignore=shutil.ignore_patterns("__pycache__", "*.egg-info")
-    )
-    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
-        shutil.copy(ROOT / name, copy)
-    return copy
+    return copy_project(tmp_path / "source")
 
 
 def check_install(folder, *prefix):

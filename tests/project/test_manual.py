@@ -5,6 +5,7 @@ import importlib
 import re
 import shlex
 import subprocess
+from pkgutil import resolve_name
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -14,6 +15,8 @@ from conftest import ROOT
 import loreg
 from loreg import tuning
 from loreg.cli import main
+from loreg.cli.entry import build_parser
+from loreg.cli.study import snakemake_arguments
 
 # A newcomer should meet no warning in a first example.
 pytestmark = pytest.mark.filterwarnings("error::loreg.LoregWarning")
@@ -45,7 +48,10 @@ def follow(page):
 
 
 def run_command(program, *arguments):
-    if program == "loreg":
+    if (program, arguments[0]) == ("loreg", "study"):  # test_installed_study.py runs one
+        parsed, others = build_parser().parse_known_args(arguments)
+        assert main(list(arguments)) == 0 if parsed.init else snakemake_arguments(parsed, others)
+    elif program == "loreg":
         assert main(list(arguments)) == 0
     elif program == "make":
         subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True)
@@ -106,3 +112,22 @@ def test_the_table_of_constants_has_the_values_in_use():
     rows = re.findall(r"^\| `([A-Z_]+)` \| ([\d.e-]+) \|", read("docs/constants.md"), re.MULTILINE)
     in_use = {name: value for name, value in vars(tuning).items() if name.isupper()}
     assert {name: float(value) for name, value in rows} == in_use
+
+
+def test_the_route_names_code_that_exists():
+    names = re.findall(r"`([\w/]+\.py):([\w.]+)`", read("docs/route.md"))
+    assert len(names) > 25
+    for file, name in names:
+        module = file.removesuffix(".py").replace("/", ".")
+        module = "literal" if file == "tests/literal.py" else f"loreg.{module}"
+        assert resolve_name(f"{module}:{name}")
+
+
+def test_each_rule_names_one_function_that_exists():
+    rules = "".join(read(file) for file in (ROOT / "workflow" / "rules").glob("*.smk"))
+    bodies = re.findall(r"^ +run:\n +(.*)", rules, re.MULTILINE)
+    assert len(bodies) > 25
+    for body in bodies:
+        assert callable(
+            resolve_name(re.fullmatch(r'call\("(.+)", input, output, params, log\)', body)[1])
+        )

@@ -86,3 +86,10 @@ def test_a_network_answers_and_prints_as_before_even_if_stored_again(release, na
         assert_same(stored.answers(result, stored.data), stored.recorded["answers"])
         assert repr(result).startswith(stored.recorded["repr"])
         assert "<table" in result._repr_html_()
+
+
+@pytest.mark.filterwarnings("ignore:This network is from 0.2.0")
+@each_of(["0_2_0", "0_3_0"], ["plain", "comparison"])
+def test_its_methods_paragraph_names_the_release_that_made_it(release, name):
+    stored_again = pickle.loads(pickle.dumps(Stored(release, name).object))
+    assert f"with loreg {release.replace('_', '.')}." in stored_again.methods()

@@ -7,7 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import ROOT, require_r
 
 from loreg import read_results
 from loreg.study.methods import METHODS
@@ -50,6 +50,7 @@ def stored_folder(release, folder, with_records):
         records = folder / ".snakemake" / "metadata"
         records.mkdir(parents=True)
         for name, record in json.loads((release / "snakemake_metadata.json").read_text()).items():
+            (records / name).parent.mkdir(exist_ok=True)
             (records / name).write_text(json.dumps(record))
     for table in folder.glob("results/stored/tables/*"):
         table.touch()  # newer than the workflow, so that only the missing fits can start a job
@@ -107,3 +108,20 @@ def test_a_study_of_error_control_continues(tmp_path):
     assert counts.to_dict() == {"infer_network": 3, "loreg": 3}
     kept = after.query("method == 'loreg' and replicate < 2")[list(before)]
     pd.testing.assert_frame_equal(kept.reset_index(drop=True), before.reset_index(drop=True))
+
+
+def test_a_study_of_a_users_methods_continues_and_refits_only_the_one_that_is_now_told(tmp_path):
+    require_r()
+    results = stored_folder(RELEASES["0.3.0"], tmp_path, with_records=True)
+    batches = {file: file.read_bytes() for file in results.rglob("replicates=*")}
+    before = read_results(results / "tables" / "real_data.parquet").query("metric != 'seconds'")
+
+    run(RELEASES["0.3.0"], tmp_path, "--config", "replicates=3")
+
+    changed = {file.parent.name for file in batches if file.read_bytes() != batches[file]}
+    assert changed == {"method=centred"}
+    for name in ("norm_loss", "error_control"):
+        assert set(read_results(results / "tables" / f"{name}.parquet")["count"]) >= {3}
+    after = read_results(results / "tables" / "real_data.parquet").query("metric != 'seconds'")
+    pd.testing.assert_frame_equal(after, before)
+    assert (results / "report.html").exists()

@@ -1,8 +1,10 @@
 """Table layout, escaping, and the comparison's verdicts."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,15 @@ import pytest
 import yaml
 from conftest import ROOT
 
+from loreg.report.case_study import classification_grid
+from loreg.report.curves import curve_figure
+from loreg.report.figures import method_look, style
 from loreg.report.histograms import histogram_figure
 from loreg.report.page import latex_document, report_page
-from loreg.report.tables import simulation_grids
-from loreg.report.typeset import TypesetTable
+from loreg.report.panels import panel_rows
+from loreg.report.plots import metric_figure
+from loreg.report.tables import grids_of
+from loreg.report.typeset import TypesetTable, write_grids
 from loreg.study.methods import METHODS
 from loreg.study.paper.comparison import compare
 from loreg.study.paper.histograms import histogram_table
@@ -42,7 +49,7 @@ def cell(table, method, metric, variant="sparse"):
 
 
 def test_layout_and_bolding_follow_the_papers_first_table():
-    (grid,) = simulation_grids("norm_loss", published_as_ours()["norm_loss"])
+    (grid,) = grids_of("norm_loss", published_as_ours()["norm_loss"])
     assert [len(group) for group in grid.groups] == [13, 13]
     lines = grid.as_markdown().splitlines()
     assert lines[5].startswith(
@@ -52,7 +59,7 @@ def test_layout_and_bolding_follow_the_papers_first_table():
 
 
 def test_normality_is_best_when_nearest_to_the_truth():
-    (grid,) = simulation_grids("normality", published_as_ours()["normality"])
+    (grid,) = grids_of("normality", published_as_ours()["normality"])
     random_200 = [[texts[0].bold for texts in row[3:]] for row in grid.groups[2]]
     assert random_200[:2] == [[True, False, True, True, True], [False, True, True, False, False]]
 
@@ -60,7 +67,7 @@ def test_normality_is_best_when_nearest_to_the_truth():
 def test_our_own_method_is_marked_and_never_bold_and_gaps_are_counted():
     table = published_as_ours()["support_recovery"]
     table.loc[cell(table, "glasso", "mcc"), ["mean", "count", "failed"]] = [1.0, 97, 2]
-    (grid,) = simulation_grids("support_recovery", table.replace("glasso", "joint"))
+    (grid,) = grids_of("support_recovery", table.replace("glasso", "joint"))
     text = grid.as_markdown()
     row = next(line for line in text.splitlines() if r"JointLoreg\*" in line)
     assert r"| 1.000 (0.011) \[2 failed, 1 undefined\] /" in row
@@ -73,7 +80,7 @@ def test_with_a_users_method_every_method_can_be_the_best(monkeypatch):
     monkeypatch.setitem(METHODS, "mine", replace(METHODS["joint"], label="Mine", is_custom=True))
     table = published_as_ours()["support_recovery"]
     table.loc[cell(table, "glasso", "mcc"), "mean"] = 1.0
-    (grid,) = simulation_grids("support_recovery", table.replace("glasso", "mine"))
+    (grid,) = grids_of("support_recovery", table.replace("glasso", "mine"))
     assert "**1.000 (0.011)**" in grid.as_markdown()
     assert "Not from the paper" not in grid.as_markdown()
 
@@ -162,6 +169,9 @@ def test_the_report_says_once_that_a_run_is_short_and_what_failed(replicates, ju
     page = page_of(replicates, {"Simulation": pd.DataFrame([failure])}, {"0.2.0": 9})
     assert page.count("is a short run") == (replicates < 100)
     assert page.count(f"{judged} of the {judged} cells") == 1
+    assert f"They come from {4 if replicates < 100 else 16} settings." in page
+    assert "The paper&#x27;s Table 1: Matrix norm losses (Gaussian; band)" in page
+    assert "1.168 (0.192) / 1.168 (0.192)" in page
     assert "Some fits failed" in page
     assert page.count("&lt;b&gt;x&lt;/b&gt;") == 2
 
@@ -169,3 +179,70 @@ def test_the_report_says_once_that_a_run_is_short_and_what_failed(replicates, ju
 def test_the_report_says_when_versions_are_mixed():
     assert "different versions" not in page_of(100, {}, {"0.2.0": 9})
     assert "versions of loreg:\n0.1.0, 0.2.0." in page_of(100, {}, {"0.1.0": 1, "0.2.0": 9})
+
+
+def test_latex_has_the_chosen_variants_their_notation_and_a_label(tmp_path):
+    table = published_as_ours()["norm_loss"]
+
+    def latex(variants):
+        write_grids(grids_of("norm_loss", table, variants) * 2, tmp_path / "md", tmp_path / "a.tex")
+        return (tmp_path / "a.tex").read_text()
+
+    def caption(text):
+        return re.search(r"\\caption\{(.*)\}\\label", text)[1]
+
+    plain, two, whole = latex(["sparse"]), latex(["sparse", "desparsified"]), latex(None)
+    assert [text.count("& Nodewise Loreg") for text in (plain, two, whole)] == [4, 8, 24]
+    assert "GLasso" in latex(["desparsified"])
+    assert "$" not in plain
+    assert "desparsified estimate" in caption(two)
+    assert "AdaptZ" not in caption(two)
+    assert all(
+        part in caption(whole) for part in (r"\mathcal{T}(A", "$Z_0(B)$", "$S_L(C)$", "0.05")
+    )
+    first, second = re.findall(r"\\label\{(.*?)\}", whole)
+    assert first == "tab:a:matrix-norm-losses-band-graph-gaussian-data" != second
+
+
+def test_a_reversed_classifier_is_explained_where_it_is_shown():
+    stored = {"splits": 100, "positive_class": "pCR", "title": "", "top": None}
+    stored |= {"screened_on_all_samples": False, "reversed": [["loreg", "desparsified", 97]]}
+    table = published_as_ours(**stored)["classification"]
+    assert "Nodewise Loreg: desparsified, 97." in classification_grid(table).as_markdown()
+    (only_sparse,) = grids_of("classification", table, ["sparse"])
+    assert "negative MCC" not in only_sparse.as_markdown()
+
+
+@pytest.mark.parametrize("count", [9, 12, 13, 30])
+def test_no_two_methods_of_a_run_share_a_colour(count):
+    methods = [f"method{number}" for number in range(count)]
+    with style(methods):
+        assert len({method_look(method)["color"] for method in methods}) == count
+
+
+def test_a_method_has_one_look_in_every_figure():
+    table = published_as_ours()["norm_loss"].query("variant == 'sparse'").assign(mc_error=0.1)
+
+    def looks(figure):
+        (legend,) = figure.legends
+        pairs = zip(legend.get_texts(), legend.legend_handles, strict=True)
+        return {
+            text.get_text().split(":")[0]: (line.get_color(), line.get_marker())
+            for text, line in pairs
+        }
+
+    with style(["joint", "glasso", "clime", "lasso", "loreg"]):
+        by_size = looks(curve_figure(table[::-1].query("method != 'lasso'"), "frobenius", "n"))
+        by_setting = looks(metric_figure(table, "frobenius"))
+    assert len(by_size) == 3
+    assert by_size.items() <= by_setting.items()
+
+
+def test_panels_follow_the_design():
+    def panels(distributions, graphs):
+        return [{"distribution": d, "graph": g, "p": 9} for d, g in product(distributions, graphs)]
+
+    assert panel_rows(panels("ab", "xyz")) == [[0, 1, 2], [3, 4, 5]]
+    assert panel_rows(panels("ab", "vwxyz")) == [[at, at + 5] for at in range(5)]
+    assert panel_rows(panels("c", "w") + panels("ab", "xy")) == [[1, 2], [3, 4], [0]]
+    assert panel_rows(panels("abcdef", "x")) == [[0, 1, 2, 3], [4, 5]]

@@ -76,7 +76,7 @@ def test_real_data_are_scored_beside_chance_and_correlation(monkeypatch):
     def top(matrix, count):
         return same[np.argsort(-np.abs(matrix[pairs]))[:count]].mean()
 
-    monkeypatch.setitem(METHODS, "lw", Method("", "sklearn.covariance:LedoitWolf", dict))
+    monkeypatch.setitem(METHODS, "lw", Method("", lambda: LedoitWolf, dict))
     options = {"arguments": {}, "fdr": 0.3, "seed": 0, "replicates": 1}
     precision = LedoitWolf().fit(X).precision_
     partial = precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))

@@ -6,17 +6,23 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
+from conftest import ROOT
 from scipy import sparse
 
 from loreg.datasets.graphs import GRAPHS
 from loreg.datasets.own_graphs import checked_precision, read_precision
 from loreg.network.export import writers as export
+from loreg.report.cells import centring_notes
+from loreg.study import record
 from loreg.study.case_study.classification import fit_variants
 from loreg.study.case_study.data import read_breast_cancer
-from loreg.study.config import custom
+from loreg.study.config import custom, plan
 from loreg.study.config.plan import Cell
 from loreg.study.config.trial import try_out
 from loreg.study.methods import METHODS
+from loreg.study.paper.replicates import run_batch
+from loreg.study.settings import Setting
 
 SOURCE = """
 import numpy as np
@@ -168,3 +174,46 @@ def test_rounding_in_a_computed_inverse_makes_no_edges():
 def test_what_is_no_precision_matrix_is_refused(matrix, message):
     with pytest.raises(ValueError, match=message):
         checked_precision(matrix)
+
+
+def test_our_own_class_as_a_users_method_gets_our_numbers(folder):
+    entries = {
+        "same": {"estimator": "loreg:NodewiseLoreg", "arguments": {"max_size": 20}},
+        "refuses": {"estimator": "loreg:NodewiseLoreg", "arguments": {"assume_centered": False}},
+        "cannot": {"estimator": "own_module:Plain"},
+    }
+    custom.register(custom.define({"custom_methods": entries}, [str(folder)]))
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    setting, losses = Setting("gaussian", "band", 200, 12, seed=0), {}
+    for name in ("loreg", "same"):
+        arguments = plan.fit_parameters(config, name)["arguments"]
+        runs, _ = run_batch(setting, name, range(2), arguments=arguments, normality=False)
+        losses[name] = runs.query("variant == 'sparse'")["frobenius"].tolist()
+    assert losses["same"] == losses["loreg"]
+    assert plan.fit_parameters(config, "refuses")["arguments"] == {"assume_centered": False}
+    assert plan.fit_parameters(config, "cannot")["arguments"] == {}
+    # There, ours are not told either.
+    assert plan.error_control_parameters(config, "same")["arguments"] == {"max_size": 20}
+    (note,) = centring_notes(["loreg", *entries], config["tuning"])
+    assert note.endswith("every method but refuses; cannot.")
+    assert centring_notes(["loreg", "glasso"], config["tuning"]) == []
+
+
+def test_the_record_has_the_users_files_where_its_config_finds_them(folder):
+    far = folder.parent / f"{folder.name}-far"
+    far.mkdir()
+    (far / "graph.csv").write_bytes((folder / "chain.csv").read_bytes())
+    config = {
+        "custom_methods": {
+            "mine": {"estimator": "own_module:Plain", "depends_on": [str(folder / "chain.csv")]},
+            "theirs": {"estimator": "sklearn.covariance:LedoitWolf"},
+        },
+        "custom_graphs": {"far": {"file": str(far / "graph.csv")}},
+    }
+    folders = [str(folder)]
+    files = record.own_files(custom.define(config, folders), folders)
+    written = yaml.safe_load(record.config_text(config, folders))
+    graph = written["custom_graphs"]["far"]["file"]
+    assert set(files) == {"own_module.py", "own_helper.py", "chain.csv", graph}
+    assert graph.startswith("elsewhere/")
+    assert written["custom_methods"]["mine"]["depends_on"] == ["chain.csv"]

@@ -75,7 +75,7 @@ class Noisy:
         self.precision_ = np.diag(draws)
 
 
-MINE = Method("", "test_isolation:Noisy", dict, code="1", is_custom=True, takes_random_state=True)
+MINE = Method("", lambda: Noisy, dict, code="1", is_custom=True, takes_random_state=True)
 
 
 def test_random_fits_follow_from_the_seed_and_not_from_the_batch(monkeypatch):

@@ -146,3 +146,33 @@ def test_each_peer_finds_an_easy_graph_in_any_units(define, script, packages, mo
     # Of all pairs, 0.94 are false. On hubs the graphical lasso keeps many of them.
     assert row["fdr"] < (0.9 if script == "ebic_glasso" else 0.3)
     assert all(package in row["software"] for package in packages)
+
+
+def test_arguments_that_json_lacks_reach_r_as_numbers(define):
+    require_r()
+    define(
+        """
+        fit <- function(x, high, none, several, mixed, word) {
+          stopifnot(identical(high, Inf), is.nan(none), identical(several, c(1, -Inf, NaN)))
+          stopifnot(identical(mixed, list("a", Inf)), identical(word, "Inf"))
+          list(precision = diag(ncol(x)))
+        }"""
+    )
+    arguments = {"high": np.inf, "none": np.nan, "several": [1, -np.inf, np.nan]}
+    arguments |= {"mixed": ["a", np.inf], "word": "Inf"}
+    runs, _ = run_batch(SETTING, "mine", range(2), arguments=arguments)
+    assert runs["error"].tolist() == ["", ""]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("fit <- function(x,\n  assume_centered = FALSE) {}", True),
+        ("fit = function(x, k = c(1, 2), assume_centered) NULL", True),
+        ("fit <- function(x, ...) { other(x, assume_centered = TRUE) }", False),
+        ("fit <- function(x) other(x, assume_centered = TRUE)", False),
+    ],
+)
+def test_a_script_that_asks_is_told_that_the_mean_is_zero(define, text, told):
+    define(text)
+    assert METHODS["mine"].arguments({}) == ({"assume_centered": True} if told else {})

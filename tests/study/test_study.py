@@ -4,7 +4,6 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-from loreg.study.runner.batch_jobs import fit_replicates
 from scipy import sparse, stats
 from sklearn import metrics as sk
 
@@ -12,8 +11,9 @@ from loreg import JointLoreg, LoregWarning, NodewiseLasso, NodewiseLoreg, read_r
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.study.aggregation import simulation_tables
 from loreg.study.metrics import norm_losses, support_metrics
+from loreg.study.outdated import outdated_fits
 from loreg.study.paper.histograms import histogram_table
-from loreg.study.paper.replicates import run_batch
+from loreg.study.paper.replicates import fit_replicates, run_batch
 from loreg.study.paper.z_scores import candidate_entries, z_score_batches
 from loreg.study.results import write_results
 from loreg.study.runner.batches import plan_batches
@@ -23,6 +23,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
 ARGUMENTS = {"assume_centered": True}
 
 
+def faults(path, wanted):
+    return [fault for _, fault in outdated_fits({path: wanted})]
+
+
 def tables_of(setting, ranges, folder):
     for index, replicates in enumerate(ranges):
         batch = Batch(setting, "loreg", replicates, {"arguments": ARGUMENTS})
@@ -30,7 +34,7 @@ def tables_of(setting, ranges, folder):
         for frame, kind in zip(frames, ("metrics", "sums"), strict=True):
             write_results(frame, folder / f"{kind}{index}", batch.parameters)
     files = sorted(folder.glob("metrics*")), sorted(folder.glob("sums*"))
-    return simulation_tables(*files, {"loreg": {"seed": setting.seed}})[0]
+    return simulation_tables(*files)[0]
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array])
@@ -162,7 +166,7 @@ def test_departures_get_only_the_figures_that_have_a_meaning(distribution, has_l
     batch = Batch(setting, "loreg", range(2), {"arguments": ARGUMENTS})
     metrics, sums = run_batch(setting, "loreg", batch.replicates, **batch.options)
     write_results(metrics, tmp_path / "metrics", batch.parameters)
-    tables = simulation_tables([tmp_path / "metrics"], [], {"loreg": {}})[0]
+    tables = simulation_tables([tmp_path / "metrics"], [])[0]
     assert sums.empty
     assert tables["norm_loss"].empty != has_losses
     # Ordinal levels are far from mean zero, which would join every pair.
@@ -175,14 +179,32 @@ def test_sums_that_were_left_out_are_not_taken_for_empty_ones(tmp_path):
     batch = Batch(setting, "loreg", range(1), {"arguments": ARGUMENTS, "normality": False})
     fit_replicates(batch, tmp_path / "metrics", tmp_path / "sums")
     assert read_results(tmp_path / "sums").empty
-    with pytest.raises(ValueError, match="another normality"):
-        simulation_tables([tmp_path / "metrics"], [tmp_path / "sums"], {"loreg": {}})
+    assert faults(tmp_path / "sums", {}) == ["was made with another normality"]
 
 
 def test_a_batch_from_another_seed_is_not_mixed_in(tmp_path):
     tables_of(Setting("gaussian", "band", 50, 6, seed=4), [range(1)], tmp_path)
-    with pytest.raises(ValueError, match="metrics0 was made with another seed"):
-        simulation_tables([tmp_path / "metrics0"], [], {"loreg": {"seed": 5}})
+    assert faults(tmp_path / "metrics0", {"seed": 4}) == []
+    assert faults(tmp_path / "metrics0", {"seed": 5}) == ["was made with another seed"]
+
+
+def test_what_counts_as_another_parameter(tmp_path):
+    path, stored = tmp_path / "batch", {"arguments": {"cut": float("nan"), "sizes": [1, 2]}}
+    write_results(pd.DataFrame({"a": [1]}), path, stored)
+    same = {"arguments": {"sizes": (1, 2), "cut": float("nan")}}
+    assert faults(path, same | {"estimator": "mine:Old"}) == []  # which 0.3.0 did not record
+    write_results(pd.DataFrame({"a": [1]}), path, stored | {"estimator": "mine:Old"})
+    assert faults(path, same | {"estimator": "mine:New"}) == ["was made with another estimator"]
+    path.write_bytes(path.read_bytes()[:-1])
+    assert faults(path, same) == ["is damaged"]
+
+
+def test_a_batch_of_a_later_format_is_not_written_over(tmp_path, monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("loreg.study.results.FORMAT_VERSION", 99)
+        write_results(pd.DataFrame({"a": [1]}), tmp_path / "batch", {"seed": 1})
+    with pytest.raises(ValueError, match="Upgrade loreg"):
+        faults(tmp_path / "batch", {"seed": 2})
 
 
 def test_the_plan_reuses_finished_batches_and_is_stable(tmp_path):

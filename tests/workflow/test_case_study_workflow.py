@@ -1,4 +1,6 @@
+import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -62,7 +64,19 @@ def test_own_data_give_tables_figures_and_named_edges(finished):
 
 def test_more_splits_rerun_no_network(finished):
     rules = snakemake(finished, "-n", case_study=CASE | {"splits": 3})
-    assert rules == ["case_classification_table", "case_splits", "case_study"]
+    assert [rules.count(rule) for rule in ("case_data", "case_splits", "case_network")] == [0, 1, 0]
+    assert "case_classification_table" in rules
+
+
+def test_other_data_are_noticed_without_snakemakes_records_or_a_later_date(finished, tmp_path):
+    shutil.copytree(finished, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    assert snakemake(tmp_path / "copy", "-n", case_study=CASE) == []
+    labels = tmp_path / "copy" / OWN["labels"]
+    labels.write_text(labels.read_text().replace("s0,ill", "s0,well"))
+    os.utime(labels, (0, 0))
+    assert {"case_data", "case_splits", "case_network"} <= set(
+        snakemake(tmp_path / "copy", "-n", case_study=CASE)
+    )
 
 
 def test_another_method_keeps_the_first_ones_work(finished):

@@ -73,6 +73,15 @@ def test_an_edit_refits_what_depends_on_it(folder, file, refitted):
     assert methods == refitted if file == "common.R" else methods > refitted
 
 
+def test_other_real_data_are_noticed_without_a_later_date(folder, tmp_path):
+    shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    (tmp_path / "copy/edges.csv").write_text("a,b\n")
+    os.utime(tmp_path / "copy/edges.csv", (0, 0))
+    plan = snakemake(tmp_path / "copy", "-n", *EXAMPLE, *REAL)
+    assert plan.count("rule score_real_data:") == 4
+    assert "rule fit_replicates:" not in plan
+
+
 @pytest.mark.skipif(
     not os.environ.get("LOREG_TEST_SLURM"), reason="run `.ci/slurm start` and set LOREG_TEST_SLURM"
 )

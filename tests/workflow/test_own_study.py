@@ -5,6 +5,9 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
@@ -52,7 +55,8 @@ def test_a_librarys_class_is_judged_against_the_files_matrix(folder):
     losses = []
     for replicate in range(3):
         rng = named_rng("sample", 2024, "gaussian", "pilot", 60, 13, replicate)
-        estimate = LedoitWolf().fit(DISTRIBUTIONS["gaussian"].sample(truth, 60, rng)).precision_
+        rows = DISTRIBUTIONS["gaussian"].sample(truth, 60, rng)
+        estimate = LedoitWolf(assume_centered=True).fit(rows).precision_
         losses.append(np.linalg.norm(estimate - truth.precision))
     cells = table(folder, "norm_loss").set_index(["method", "graph", "n", "metric"])["mean"]
     assert cells.to_dict()["ledoit_wolf", "pilot", 60, "frobenius"] == pytest.approx(
@@ -83,6 +87,7 @@ def test_make_shows_progress_and_the_reports_path(folder):
     [
         ("config.yaml", ("label: Ridge", "label: Mine"), lambda graph, method: False),
         ("config.yaml", ("ridge: 0.01", "ridge: 0.02"), lambda graph, method: method == "ridge"),
+        ("config.yaml", (":LedoitWolf", ":OAS"), lambda graph, method: method == "ledoit_wolf"),
         ("mine.py", ("n - p - 1", "n - p - 2"), lambda graph, method: method == "ridge"),
         ("my_graphs.py", ("axis=1", "axis=0"), lambda graph, method: graph == "ring"),
         ("pilot_precision.csv", ("alcohol", "spirit"), lambda graph, method: graph == "pilot"),
@@ -107,6 +112,22 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(folder, file, edit, 
     assert "report.html" in outputs
 
 
+def test_the_results_hold_what_it_takes_to_run_them_again(folder, tmp_path):
+    source = folder / "results/own/source"
+    own = {"mine.py", "my_graphs.py", "pilot_precision.csv"}
+    assert {file.name for file in source.iterdir()} == {"config.yaml", "versions.txt", *own}
+    assert f"numpy=={np.__version__}" in (source / "versions.txt").read_text().splitlines()
+    inside = ["--snakefile", ROOT / "Snakefile", "--configfile", source / "config.yaml"]
+    assert "write over its own config" in snakemake(folder, "-n", *inside, succeeds=False)
+
+    shutil.copytree(source, tmp_path / "again")
+    again = ["--snakefile", ROOT / "Snakefile", "--configfile", "config.yaml"]
+    snakemake(tmp_path / "again", "results/own/tables/norm_loss.parquet", "-c2", *again)
+    pd.testing.assert_frame_equal(
+        table(tmp_path / "again", "norm_loss"), table(folder, "norm_loss")
+    )
+
+
 def test_a_class_that_cannot_be_imported_stops_the_run_before_any_job(folder):
     changes = ["name=typo", "custom_methods={ridge: {estimator: 'mine:Rige'}}"]
     output = snakemake(folder, "-c1", *EXAMPLE, "--config", *changes, succeeds=False)
@@ -114,17 +135,31 @@ def test_a_class_that_cannot_be_imported_stops_the_run_before_any_job(folder):
     assert not (folder / "results" / "typo").exists()
 
 
-def test_another_workflow_can_use_this_one_as_a_module(folder):
+@pytest.fixture
+def address():
+    """The checkout, as a web server of this test's own has it."""
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=ROOT)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize("place", ["local", "remote"])
+def test_another_workflow_can_use_this_one_as_a_module(folder, address, place):
+    snakefile = "SNAKEFILE" if place == "local" else f'"{address}/Snakefile"'
     (folder / "Snakefile").write_text(
+        "from loreg.study_files import SNAKEFILE\n"
         'configfile: "my files/config.yaml"\n'
-        f'module study:\n    snakefile: "{ROOT / "Snakefile"}"\n    config: config\n'
+        f"module study:\n    snakefile: {snakefile}\n    config: config\n"
         "use rule * from study as study_*\n"
     )
-    changes = ["name=module", "graphs=[pilot]", "methods=[ridge]", "error_control=false"]
-    target = "results/module/tables/norm_loss.parquet"
-    snakemake(folder, target, "-c1", "--force-use-threads", "--config", *SMALLER, *changes)
+    changes = [f"name={place}", "graphs=[pilot]", "methods=[ridge]", "error_control=false"]
+    options = ["-c1", "--force-use-threads", "--config", *SMALLER, *changes]
+    snakemake(folder, f"results/{place}/report.html", *options, no_proxy="127.0.0.1")
     expected = table(folder, "norm_loss").query("graph == 'pilot' and method == 'ridge'")
-    np.testing.assert_allclose(table(folder, "norm_loss", "module")["mean"], expected["mean"])
+    np.testing.assert_allclose(table(folder, "norm_loss", place)["mean"], expected["mean"])
 
 
 @pytest.mark.skipif(

@@ -19,6 +19,8 @@ from conftest import ROOT
 from scipy import stats
 
 from loreg import read_results
+from loreg.study.methods import METHODS
+from loreg.study.paper.replicates import run_batch
 from loreg.study.settings import Setting
 
 SMALL = {
@@ -33,6 +35,7 @@ SMALL = {
     "error_control": {"methods": ["infer_network"], "more_settings": []},
     "case_study": False,
 }
+TUNING = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["tuning"]
 TIMINGS = ("mean", "sd", "mc_error")
 TABLES_ONLY = {"histograms": False, "error_control": False}
 TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
@@ -63,8 +66,18 @@ class Checkout:
         assert (process.returncode == 0) == succeeds, output
         return output
 
+    def planned(self, *arguments, **changes):
+        lines = re.findall(r"^\s+output: (.+)", self.run("-n", *arguments, **changes), re.MULTILINE)
+        return {path for line in lines for path in line.split(", ")}
+
+    def copy(self, folder):
+        """As from a cluster, without Snakemake's records."""
+        unwanted = shutil.ignore_patterns(".snakemake", ".venv", "killed", "alone", "nodata")
+        shutil.copytree(self.folder, folder, ignore=unwanted)
+        return Checkout(folder)
+
     def planned_fits(self, **changes):
-        outputs = re.findall(r"^\s+output: (\S+)", self.run("-n", **changes), re.MULTILINE)
+        outputs = self.planned(**changes)
         pattern = r"small/(\w+)/.*method=(\w+)/(?:revision=\d+/)?replicates=([\d-]+)"
         return {found.groups() for path in outputs if (found := re.search(pattern, path))}
 
@@ -122,11 +135,9 @@ def test_tables_hold_what_the_literal_algorithm_gives(checkout):
     assert own["frobenius"].tolist() == pytest.approx(losses)
 
 
-def test_the_histograms_methods_share_their_samples(checkout):
+def test_the_histograms_methods_share_a_job_and_not_their_results(checkout):
     results = checkout.folder / "results/small"
-    logs = [log.read_text() for log in (results / "logs/z_scores").rglob("*.log")]
-    assert sorted("cpu_seconds" in log for log in logs) == [False, True]
-    assert not list(results.rglob(".*"))
+    assert len(list((results / "logs/z_scores").rglob("*.log"))) == 1
     for method in ("loreg", "lasso"):
         (path,) = results.glob(f"z_scores/**/method={method}/*.parquet")
         alone = Path(str(path).replace("results/small", "results/alone"))
@@ -169,11 +180,88 @@ def test_a_change_reruns_only_the_fits_that_depend_on_it(checkout):
     assert checkout.planned_fits(tuning={"max_size": 5}) == {
         ("replicates", "loreg", "0-3"),
         ("z_scores", "loreg", "0-5"),
+        ("z_scores", "lasso", "0-5"),  # they share a job
     }
     assert checkout.planned_fits(fdr=0.1) == {
         ("replicates", method, "0-3") for method in ("loreg", "lasso")
     } | {("error_control", "infer_network", "0-3")}
     assert len(checkout.planned_fits(seed=8)) == 5 + 2 + 1
+
+
+def test_copied_results_know_their_config(checkout, tmp_path):
+    copy = checkout.copy(tmp_path / "laptop")
+    assert copy.planned() == set()
+    assert len(copy.planned_fits(seed=8)) == 5 + 2 + 1
+    assert {fit[1] for fit in copy.planned_fits(fdr=0.1)} == {"loreg", "lasso", "infer_network"}
+    fewer = {"methods": ["glasso"], "error_control": False}
+    assert "results/small/tables/norm_loss.tex" in copy.planned(**fewer)
+
+    assert "was made with another seed" in copy.run(seed=8, **fewer)
+    setting = Setting("gaussian", "band", 150, 20, seed=8)
+    runs, _ = run_batch(setting, "glasso", range(4), arguments=METHODS["glasso"].arguments(TUNING))
+    cell = copy.table("norm_loss").query("metric == 'frobenius'")["mean"]
+    assert cell.tolist() == pytest.approx([runs["frobenius"].mean()])
+    recorded = yaml.safe_load((copy.folder / "results/small/source/config.yaml").read_text())
+    assert (recorded["seed"], recorded["tuning"]) == (8, TUNING)
+
+
+def test_a_truncated_table_figure_or_report_is_made_again(checkout, tmp_path):
+    copy = checkout.copy(tmp_path / "laptop")
+    names = ["report.html", "tables/runtime.tex", "figures/mcc.pdf", "tables/histograms.parquet"]
+    whole = {}
+    for file in (copy.folder / "results/small" / name for name in names):
+        whole[file], dates = file.read_bytes(), file.stat()
+        file.write_bytes(whole[file][:200])
+        os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    assert "is damaged" in copy.run()
+    assert {file: file.read_bytes() for file in whole} == whole
+
+
+def test_an_edit_of_the_code_remakes_the_tables_and_figures_and_no_fit(
+    checkout, tmp_path, monkeypatch
+):
+    kernels = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "src" / "loreg", tmp_path / "loreg", ignore=kernels)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert checkout.planned() == set()
+    with (tmp_path / "loreg/report/labels.py").open("a") as file:
+        file.write("# edited\n")
+    planned = {path.removeprefix("results/small/") for path in checkout.planned()}
+    assert {"tables/norm_loss.tex", "figures/mcc.png", "report.html"} <= planned
+    assert {path.split("/")[0] for path in planned} == {
+        "source",
+        "tables",
+        "figures",
+        "report.html",
+    }
+
+
+def test_the_dag_knows_every_file_and_no_table_is_empty(checkout):
+    results = checkout.folder / "results/small"
+    files = [file for file in results.rglob("*") if file.is_file() and file.suffix != ".log"]
+    known = {checkout.folder / path for path in checkout.planned("--forceall")}
+    assert {file for file in files if not file.name.startswith("all.")} == known - {
+        results / "tables/all.tex"
+    }
+    names = {file.stem for file in results.glob("tables/*.csv")}
+    assert names == {*TABLES, "iterations", "differences", "error_control"}
+    assert all(len(checkout.table(name)) for name in names)
+    planned = checkout.planned(name="few", methods=["glasso"], distributions=["ordinal"])
+    names = {Path(path).stem for path in planned if path.endswith(".csv")}
+    assert names == {"support_recovery", "runtime", "error_control"}
+
+
+def test_a_sample_and_its_true_matrix_can_be_asked_for(checkout):
+    changes = {"name": "asked", "graphs": ["random"], "error_control": {"fresh_graphs": True}}
+    place = "results/asked/samples/{}/distribution=gaussian/graph=random/n=150/p=20/replicate=1"
+    stages, endings = ("replicates", "error_control"), (".csv", ".truth.csv")
+    checkout.run(*(place.format(stage) + end for stage in stages for end in endings), **changes)
+    setting = Setting("gaussian", "random", 150, 20, seed=7)
+    for stage, own in zip(stages, (setting, setting.with_fresh_graph(1)), strict=True):
+        stem = checkout.folder / place.format(stage)
+        np.testing.assert_allclose(pd.read_csv(f"{stem}.csv"), own.sample(1))
+        truth = pd.read_csv(f"{stem}.truth.csv", index_col=0)
+        np.testing.assert_allclose(truth, own.truth.precision)
 
 
 def test_a_revised_method_is_fitted_again_and_the_others_are_not(checkout):
@@ -210,7 +298,8 @@ def test_another_batch_size_killed_and_resumed_gives_the_same_tables(checkout):
 
     damaged = min(finished)
     damaged.write_bytes(damaged.read_bytes()[:100])
-    assert f"{damaged.name} is damaged" in checkout.run("simulation", succeeds=False, **changes)
+    assert f"{damaged.name} is damaged" in checkout.run("simulation", **changes)
+    checkout.assert_same_tables("killed", ["loreg", "glasso"])
 
 
 @pytest.mark.parametrize("own_limit", [[], ["--max-jobs-per-timespan", "50/1s"]])
@@ -259,5 +348,5 @@ def test_slurm_gives_the_same_tables(checkout):
     # Other tests use the same cluster, so jobs are told apart by their working folder.
     command = ["squeue", "--noheader", "--states=COMPLETED", "--format=%Z"]
     folders = subprocess.check_output(command, text=True).splitlines()
-    # Eight fitting jobs and three aggregations; the rest stay local.
-    assert folders.count(str(checkout.folder.resolve())) == 11
+    # Seven fitting jobs and three aggregations; the rest stay local.
+    assert folders.count(str(checkout.folder.resolve())) == 10

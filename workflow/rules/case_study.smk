@@ -8,6 +8,7 @@ CASE_RUNS = {}
 
 if CASE:
     CASE_FOLDER = f"{RESULTS}/case_study"
+    CASE_DATA = f"{CASE_FOLDER}/data.npz"
     CASE_CLASSES = f"{CASE_FOLDER}/classes.parquet"
     CASE_RUN = f"{CASE_FOLDER}/splits/{{method}}.parquet"
     CASE_NETWORK = f"{CASE_FOLDER}/networks/{{method}}/network.parquet"
@@ -43,7 +44,7 @@ if CASE:
             check_results,
             ancient([*map(str, CASE.own_files), *([] if CASE.folder else MDA133_FILES)]),
         output:
-            data=f"{CASE_FOLDER}/data.npz",
+            data=CASE_DATA,
             classes=CASE_CLASSES,
         log:
             f"{LOGS}/case_study/data.log",
@@ -58,7 +59,8 @@ if CASE:
 
     rule case_splits:
         input:
-            data=ancient(rules.case_data.output.data),
+            ancient(CASE_CLASSES),
+            data=lambda wildcards: data_for(CASE_RUN.format(**wildcards), CASE_DATA),
             listed=ancient([f"{RESOURCES}/mda133_splits.csv"] if CASE.is_mda133 else []),
         output:
             runs=CASE_RUN,
@@ -78,7 +80,8 @@ if CASE:
 
     rule case_network:
         input:
-            data=ancient(rules.case_data.output.data),
+            ancient(CASE_CLASSES),
+            data=lambda wildcards: data_for(CASE_NETWORK.format(**wildcards), CASE_DATA),
         output:
             network=CASE_NETWORK,
         log:
@@ -108,7 +111,6 @@ if CASE:
     rule case_classification_table:
         input:
             rules.record_study.output,
-            CASE_CLASSES,
             runs=list(CASE_RUNS),
         output:
             table=tidy_table("classification"),

@@ -64,6 +64,7 @@ def record_contents():
 
 @cache
 def force_outdated():
+    """Returns those files."""
     try:
         faults = dict(outdated_fits(FITS))
     except ValueError as error:
@@ -74,6 +75,7 @@ def force_outdated():
         first, *others = (path for path in faults if faults[path] == fault)
         more = f", as will {len(others)} more" if others else ""
         logger.warning(f"{first} {fault}, and will be made again{more}.")
+    return faults
 
 
 def check_results(wildcards):
@@ -84,6 +86,15 @@ def check_results(wildcards):
     if workflow.is_main_process:
         force_outdated()
     return []
+
+
+def data_for(fit, data):
+    """A fit's data file. Its parameters say whether the data changed, so the date does not count.
+
+    A forced fit is the exception, as Snakemake would skip it while ancient data are made again.
+    """
+    is_due = workflow.is_main_process and fit in force_outdated()
+    return data if is_due else ancient(data)
 
 
 def revision_folder(method):
@@ -220,6 +231,11 @@ def real_sources(wildcards):
     names = [file.name for file in REAL_SETS[wildcards.data].files]
     present = [name for name in names if not (REAL["folder"] and name in REAL_MISSING)]
     return ancient([f"{REAL_FOLDER}/{name}" for name in present])
+
+
+def real_data_for(wildcards):
+    fit = str.format(rules.score_real_data.output.runs, **wildcards)
+    return data_for(fit, str.format(rules.read_real_data.output.data, data=wildcards.data))
 
 
 def real_replicates(name):

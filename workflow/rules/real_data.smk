@@ -62,7 +62,7 @@ if REAL:
 
     rule score_real_data:
         input:
-            data=ancient(rules.read_real_data.output.data),
+            data=real_data_for,
         output:
             runs=f"{REAL_PLACE}/{REAL_RUN}/runs.parquet",
         log:

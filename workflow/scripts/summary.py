@@ -141,11 +141,11 @@ if __name__ == "__main__":
         table = read_results(results / "tables" / "error_control.parquet")
         table = table[table["variant"] == "edges"]
         # Labels come from the config, which a table does not hold.
-        config = Path(__file__).parents[1] / "config" / f"{results.name}.yaml"
+        config = Path(__file__).parents[2] / "config" / f"{results.name}.yaml"
         given = {}
         for file in (config.with_name("config.yaml"), config):
             update_config(given, yaml.safe_load(file.read_text()))
-        folders = [str(config.parent), str(Path(__file__).parent)]
+        folders = [str(config.parent), str(Path(__file__).parents[1])]
         custom.register(custom.define(expand_sweeps(given), folders))
         print(f"## {results.name}\n")
         if results.name == "robustness":

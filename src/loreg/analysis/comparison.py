@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from loreg import __version__
 from loreg.analysis import methods
 from loreg.analysis.differences import Differences, Group, differences
 from loreg.analysis.groups import compared_units, group_networks, group_notes, split
@@ -49,11 +50,13 @@ class NetworkComparison:
         self._first, self._second, self._tests = found.first, found.second, found.tests
         self._ratios, self._dof = found.ratios, found.dof
         self._z, self._q_value, self.p_value = found.z, found.q_value, found.p_value
+        self._version = __version__
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Comparisons of 0.2.0 kept no record of their steps, and took rows as the unit."""
         ones = np.ones(len(state["_z"]))
         vars(self).update({"steps": [], "_ratios": ones, "_dof": np.inf * ones} | state)
+        self._version = methods.version_of(state)
 
     def edges(self, fdr: float = 0.05, *, confidence: float = 0.95) -> pd.DataFrame:
         """The pairs whose partial correlations differ, strongest evidence first.
@@ -91,7 +94,7 @@ class NetworkComparison:
     def methods(self, fdr: float = 0.05) -> str:
         """A paragraph for a paper on this comparison, followed by its references."""
         what = f"Gaussian graphical models of {len(self.variables):,} variables were compared"
-        sentences = [methods.opening(what), *methods.step_sentences(self.steps)]
+        sentences = [methods.opening(what, self._version), *methods.step_sentences(self.steps)]
         for label, network in self.networks.items():
             own = [step for step in network.steps if step not in self.steps]
             sentences.append(f"Group {listing([label])} had {network.n_samples:,} samples.")

@@ -1,7 +1,7 @@
 """A paragraph for a paper, on the analysis at hand."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from loreg.analysis.record import Step
@@ -53,10 +53,13 @@ def _in_parentheses(citation: re.Match[str]) -> str:
     return f"({citation[0][1:-1]})"
 
 
-def opening(what: str) -> str:
-    from loreg import __version__
+def opening(what: str, version: str) -> str:
+    return f"{what} with loreg {version}."
 
-    return f"{what} with loreg {__version__}."
+
+def version_of(pickled: Mapping[str, Any]) -> str:
+    """The release that made a stored result. Before 0.4.0, only its attributes tell."""
+    return pickled.get("_version", "0.3.0" if "steps" in pickled else "0.2.0")
 
 
 def error_rate(fdr: float, count: int, what: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from loreg import __version__
 from loreg.analysis import methods
 from loreg.analysis.centrality import MEASURES, centralities, community_codes, edge_list
 from loreg.analysis.evidence import Findings
@@ -80,11 +81,11 @@ class InferredNetwork:
             order = np.argsort(places.to_numpy())
             self.factor_scores = pd.DataFrame(hidden.scores, places.index, labels).iloc[order]
             self._score_rows = places.to_numpy()[order]
-        self._calibration = hidden.calibration
+        self._calibration, self._version = hidden.calibration, __version__
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Networks of 0.2.0 kept no record of their steps, and no factors."""
-        vars(self).update(state)
+        vars(self).update(state, _version=methods.version_of(state))
         if "steps" not in state:
             self.steps, self.effective_n, self._is_recorded = [], self._evidence.sample.n, False
             self.factors, self.factor_scores = pd.DataFrame(index=self.variables), pd.DataFrame()
@@ -262,7 +263,7 @@ class InferredNetwork:
         found = int(self._significant(fdr).sum())
         return methods.paragraph(
             [
-                methods.opening(f"A Gaussian graphical model of {size}"),
+                methods.opening(f"A Gaussian graphical model of {size}", self._version),
                 *methods.step_sentences(self.steps),
                 methods.TESTS,
                 methods.error_rate(fdr, found, "edge(s) were reported"),

@@ -25,6 +25,7 @@ FLAGS = {
         "JointLoreg": "--method joint",
         "infer_network": "loreg network",
     },
+    "study": {},
 }
 
 

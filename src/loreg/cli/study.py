@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -30,6 +31,7 @@ examples:
   loreg study --init next
 """
 QUICK = "quick"
+YAML_FILE = r"[^=]+\.ya?ml"
 # With one of these, the number of cores is Snakemake's to decide.
 SETS_THE_CORES = ("-j", "--jobs", "-e", "--executor")
 
@@ -106,7 +108,8 @@ def write_starter(folder: Path) -> None:
 def snakemake_arguments(arguments: argparse.Namespace, others: Sequence[str]) -> list[str]:
     is_named = bool(others) and not others[0].startswith("-")
     name, *rest = others if is_named else [QUICK, *others]
-    if not is_named and (late := [word for word in rest if word in shipped_configs()]):
+    late = [word for word in rest if word in shipped_configs() or re.fullmatch(YAML_FILE, word)]
+    if late and not is_named:
         raise ValueError(f"The config comes first: loreg study {late[0]} [options].")
     files = [] if name == QUICK else [_config_file(name)]
     options = ["--snakefile", SNAKEFILE]

@@ -28,8 +28,9 @@ Definitions = Mapping[str, Any]
 # Errors whose message says it all.
 PLAIN = (ValueError, ImportError)
 DATA_FILES = ("table", "edges", "groups")
+# Among the arguments of an R script's fit, whose defaults may have brackets of their own.
 R_FIT_TAKES_CENTRED = re.compile(
-    r"\bfit\s*(<-|=)\s*function\s*\([^{]*?[(,\s]assume_centered\s*[,=)]"
+    r"\bfit\s*(<-|=)\s*function\s*\((?:[^()]|\([^()]*\))*?\bassume_centered\s*[,=)]"
 )
 
 
