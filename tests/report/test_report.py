@@ -208,7 +208,7 @@ def test_a_reversed_classifier_is_explained_where_it_is_shown():
     stored = {"splits": 100, "positive_class": "pCR", "title": "", "top": None}
     stored |= {"screened_on_all_samples": False, "reversed": [["loreg", "desparsified", 97]]}
     table = published_as_ours(**stored)["classification"]
-    assert "Nodewise Loreg: desparsified, 97." in classification_grid(table).as_markdown()
+    assert "Nodewise Loreg: desparsified (97)." in classification_grid(table).as_markdown()
     (only_sparse,) = grids_of("classification", table, ["sparse"])
     assert "negative MCC" not in only_sparse.as_markdown()
 

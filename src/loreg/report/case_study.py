@@ -72,7 +72,7 @@ def classification_grid(frame: pd.DataFrame) -> TypesetTable:
 
 def _reversal_notes(parameters: Mapping[str, Any], shown: set[tuple[str, str]]) -> list[str]:
     counts = "; ".join(
-        f"{labels.estimator_label(method, variant).plain}, {count}"
+        f"{labels.estimator_label(method, variant).plain} ({count})"
         for method, variant, count in parameters.get("reversed", [])
         if (method, variant) in shown
     )

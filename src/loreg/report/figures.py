@@ -23,11 +23,11 @@ _PALETTE: tuple[str, ...] = (
     "#009E73",
     "#CC79A7",
     "#D55E00",
-    "#56B4E9",
     "#000000",
+    "#56B4E9",
 )
 _PALETTE += ("#882255", "#999933", "#332288", "#888888", "#44AA99")
-_MARKERS = "os^vD*PX<>ph"
+_MARKERS = "os^vDPX<>ph*"
 _SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 8,

@@ -116,12 +116,13 @@ class TypesetTable:
                 for row in rows
             )
 
-        title, *notes = _render([self.title, *self.notes, *self.notation], Text.as_html)
+        title, *notes = _render([self.title, *self.notes], Text.as_html)
+        notes += [" ".join(_render(self.notation, Text.as_html))] if self.notation else []
         body = "".join(f"<tbody>{lines(rows, 'td')}</tbody>" for rows in self.groups)
         return (
             f'<div class="grid"><table><caption>{title}</caption>'
             f"<thead>{lines(self._header_rows, 'th')}</thead>{body}</table></div>"
-            f'<p class="note">{" ".join(notes)}</p>'
+            f'<p class="note">{"<br>".join(notes)}</p>'
         )
 
 
