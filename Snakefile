@@ -23,6 +23,7 @@ configfile: DEFAULTS
 
 include: "workflow/rules/config.smk"
 include: "workflow/rules/common.smk"
+include: "workflow/rules/outdated.smk"
 include: "workflow/rules/record.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/histograms.smk"
@@ -74,5 +75,5 @@ onstart:
 
 
 onsuccess:
-    if os.path.exists(REPORT):
-        print(f"The report: {os.path.abspath(REPORT)}")
+    for line in closing_words():
+        print(line)

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -32,10 +33,12 @@ def folder(tmp_path, monkeypatch):
         ("quick simulation -c2 --config seed=1", "simulation --config seed=1", ["--cores", "2"]),
         ("paper -j 3 --configfile more.yaml", "-j 3", ["--configfile", PAPER, "more.yaml"]),
         ("--profile slurm -n", "-n", ["--profile", str(ROOT / "profiles" / "slurm")]),
+        ("--directory paper", "--directory paper", ["--cores", "all"]),
         ("--profile mine", "", ["--profile", "mine"]),
     ],
 )
 def test_snakemakes_arguments(monkeypatch, typed, before, after):
+    Path("slurm").mkdir()  # as for logs
     started = []
     monkeypatch.setattr(study, "_python", lambda *command: started.extend(command) or 3)
     assert main(["study", *typed.split()]) == 3

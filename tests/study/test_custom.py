@@ -217,3 +217,16 @@ def test_the_record_has_the_users_files_where_its_config_finds_them(folder):
     assert set(files) == {"own_module.py", "own_helper.py", "chain.csv", graph}
     assert graph.startswith("elsewhere/")
     assert written["custom_methods"]["mine"]["depends_on"] == ["chain.csv"]
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "versions.txt", "a {b}.txt"])
+def test_a_users_file_takes_no_place_that_the_record_or_snakemake_needs(folder, name):
+    (folder / name).write_text("mine")
+    entry = {"estimator": "sklearn.covariance:LedoitWolf", "depends_on": [name]}
+    config, folders = {"custom_methods": {"mine": entry}, "custom_graphs": {}}, [str(folder)]
+    ((place, file),) = record.own_files(custom.define(config, folders), folders).items()
+    assert file.read_text() == "mine"
+    assert place not in (record.CONFIG, record.VERSIONS)
+    assert "{" not in place
+    written = yaml.safe_load(record.config_text(config, folders))
+    assert written["custom_methods"]["mine"]["depends_on"] == [place]

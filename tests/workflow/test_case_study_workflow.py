@@ -14,7 +14,7 @@ from loreg import read_results
 
 pytest.importorskip("snakemake")
 
-OWN = {"matrix": "raw counts.tsv", "labels": "classes.csv", "transpose": True, "log2": True}
+OWN = {"matrix": "raw {counts}.tsv", "labels": "classes.csv", "transpose": True, "log2": True}
 CASE = {**OWN, "data": "A $5 & <more>", "top": 3, "splits": 2}
 
 

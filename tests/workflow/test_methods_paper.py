@@ -15,7 +15,7 @@ from loreg import read_results
 
 EXAMPLE = ["--snakefile", ROOT / "Snakefile", "--configfile", "config.yaml", "--config"]
 EXAMPLE += ["replicates=8", "sizes=[[50, 12]]"]
-REAL = ["custom_data={own: {table: table.csv, edges: edges.csv}}"]
+REAL = ["custom_data={own: {table: 'table{a}.csv', edges: edges.csv}}"]
 REAL += ["real_data={methods: [bootstrap, threshold]}"]
 
 
@@ -29,7 +29,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper") / "my files"
     shutil.copytree(ROOT / "examples" / "methods_paper", folder)
     walk = np.random.default_rng(0).normal(size=(300, 5)).cumsum(axis=1)
-    pd.DataFrame(walk, columns=list("abcde")).to_csv(folder / "table.csv", index=False)
+    pd.DataFrame(walk, columns=list("abcde")).to_csv(folder / "table{a}.csv", index=False)
     (folder / "edges.csv").write_text("a,b\nb,c\nc,d\n")  # and not the chain's last
     snakemake(folder, "-c2", *EXAMPLE, *REAL)
     return folder

@@ -5,7 +5,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 from zipfile import ZipFile
@@ -14,94 +13,16 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from conftest import ROOT
 from scipy import stats
+from small_study import SMALL, TABLES, TABLES_ONLY, Checkout
 
 from loreg import read_results
-from loreg.study.methods import METHODS
-from loreg.study.paper.replicates import run_batch
 from loreg.study.settings import Setting
-
-SMALL = {
-    "name": "small",
-    "seed": 7,
-    "graphs": ["band"],
-    "distributions": ["gaussian"],
-    "sizes": [[150, 20]],
-    "methods": ["loreg", "lasso", "clime", "glasso", "joint"],
-    "replicates": 4,
-    "histograms": {"replicates": 6},
-    "error_control": {"methods": ["infer_network"], "more_settings": []},
-    "case_study": False,
-}
-TUNING = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["tuning"]
-TIMINGS = ("mean", "sd", "mc_error")
-TABLES_ONLY = {"histograms": False, "error_control": False}
-TABLES = ["norm_loss", "support_recovery", "normality", "runtime"]
-
-
-class Checkout:
-    def __init__(self, folder):
-        self.folder = folder
-        # `make` puts the environment inside the checkout, so its path has spaces too.
-        (folder / ".venv").symlink_to(sys.prefix)
-        self.python = folder / ".venv" / Path(sys.executable).relative_to(sys.prefix)
-
-    def start(self, *arguments, **changes):
-        (self.folder / "test.yaml").write_text(yaml.safe_dump(SMALL | changes))
-        command = [self.python, "-m", "snakemake", *arguments, "--configfile", "test.yaml"]
-        return subprocess.Popen(
-            [*command, *([] if "--profile" in arguments else ["--cores", "2"])],
-            cwd=self.folder,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            start_new_session=True,
-        )
-
-    def run(self, *arguments, succeeds=True, **changes):
-        process = self.start(*arguments, **changes)
-        output = process.communicate(timeout=600)[0]
-        assert (process.returncode == 0) == succeeds, output
-        return output
-
-    def planned(self, *arguments, **changes):
-        lines = re.findall(r"^\s+output: (.+)", self.run("-n", *arguments, **changes), re.MULTILINE)
-        return {path for line in lines for path in line.split(", ")}
-
-    def copy(self, folder):
-        """As from a cluster, without Snakemake's records."""
-        unwanted = shutil.ignore_patterns(".snakemake", ".venv", "killed", "alone", "nodata")
-        shutil.copytree(self.folder, folder, ignore=unwanted)
-        return Checkout(folder)
-
-    def planned_fits(self, **changes):
-        outputs = self.planned(**changes)
-        pattern = r"small/(\w+)/.*method=(\w+)/(?:revision=\d+/)?replicates=([\d-]+)"
-        return {found.groups() for path in outputs if (found := re.search(pattern, path))}
-
-    def table(self, table, name="small"):
-        return read_results(self.folder / "results" / name / "tables" / f"{table}.parquet")
-
-    def assert_same_tables(self, name, methods):
-        for table in TABLES:
-            expected = self.table(table).query("method in @methods").reset_index(drop=True)
-            columns = [c for c in expected if table != "runtime" or c not in TIMINGS]
-            pd.testing.assert_frame_equal(
-                self.table(table, name)[columns], expected[columns], rtol=1e-9, atol=1e-12
-            )
 
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("workflow") / "my study"
-    for part in ("config", "profiles", "resources", "workflow"):
-        shutil.copytree(ROOT / part, folder / part)
-    shutil.copy(ROOT / "Snakefile", folder)
-    checkout = Checkout(folder)
-    checkout.run()
-    return checkout
+    return Checkout.with_results(tmp_path_factory.mktemp("workflow"))
 
 
 def test_tables_hold_what_the_literal_algorithm_gives(checkout):
@@ -169,71 +90,6 @@ def test_the_latex_tables_compile(checkout):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert "Overfull" not in done.stdout
-
-
-def test_a_change_reruns_only_the_fits_that_depend_on_it(checkout):
-    assert checkout.planned_fits() == set()
-    assert checkout.planned_fits(batch_size=1, methods=["clime", "loreg"]) == set()
-    assert checkout.planned_fits(replicates=6) == {
-        ("replicates", method, "4-5") for method in SMALL["methods"]
-    } | {("error_control", "infer_network", "4-5")}
-    assert checkout.planned_fits(tuning={"max_size": 5}) == {
-        ("replicates", "loreg", "0-3"),
-        ("z_scores", "loreg", "0-5"),
-        ("z_scores", "lasso", "0-5"),  # they share a job
-    }
-    assert checkout.planned_fits(fdr=0.1) == {
-        ("replicates", method, "0-3") for method in ("loreg", "lasso")
-    } | {("error_control", "infer_network", "0-3")}
-    assert len(checkout.planned_fits(seed=8)) == 5 + 2 + 1
-
-
-def test_copied_results_know_their_config(checkout, tmp_path):
-    copy = checkout.copy(tmp_path / "laptop")
-    assert copy.planned() == set()
-    assert len(copy.planned_fits(seed=8)) == 5 + 2 + 1
-    assert {fit[1] for fit in copy.planned_fits(fdr=0.1)} == {"loreg", "lasso", "infer_network"}
-    fewer = {"methods": ["glasso"], "error_control": False}
-    assert "results/small/tables/norm_loss.tex" in copy.planned(**fewer)
-
-    assert "was made with another seed" in copy.run(seed=8, **fewer)
-    setting = Setting("gaussian", "band", 150, 20, seed=8)
-    runs, _ = run_batch(setting, "glasso", range(4), arguments=METHODS["glasso"].arguments(TUNING))
-    cell = copy.table("norm_loss").query("metric == 'frobenius'")["mean"]
-    assert cell.tolist() == pytest.approx([runs["frobenius"].mean()])
-    recorded = yaml.safe_load((copy.folder / "results/small/source/config.yaml").read_text())
-    assert (recorded["seed"], recorded["tuning"]) == (8, TUNING)
-
-
-def test_a_truncated_table_figure_or_report_is_made_again(checkout, tmp_path):
-    copy = checkout.copy(tmp_path / "laptop")
-    names = ["report.html", "tables/runtime.tex", "figures/mcc.pdf", "tables/histograms.parquet"]
-    whole = {}
-    for file in (copy.folder / "results/small" / name for name in names):
-        whole[file], dates = file.read_bytes(), file.stat()
-        file.write_bytes(whole[file][:200])
-        os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-    assert "is damaged" in copy.run()
-    assert {file: file.read_bytes() for file in whole} == whole
-
-
-def test_an_edit_of_the_code_remakes_the_tables_and_figures_and_no_fit(
-    checkout, tmp_path, monkeypatch
-):
-    kernels = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(ROOT / "src" / "loreg", tmp_path / "loreg", ignore=kernels)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert checkout.planned() == set()
-    with (tmp_path / "loreg/report/labels.py").open("a") as file:
-        file.write("# edited\n")
-    planned = {path.removeprefix("results/small/") for path in checkout.planned()}
-    assert {"tables/norm_loss.tex", "figures/mcc.png", "report.html"} <= planned
-    assert {path.split("/")[0] for path in planned} == {
-        "source",
-        "tables",
-        "figures",
-        "report.html",
-    }
 
 
 def test_the_dag_knows_every_file_and_no_table_is_empty(checkout):
@@ -342,6 +198,7 @@ def test_slurm_gives_the_same_tables(checkout):
         name="cluster",
     )
     checkout.assert_same_tables("cluster", SMALL["methods"])
+    assert checkout.planned(name="cluster") == set()
     pd.testing.assert_frame_equal(
         checkout.table("histograms", "cluster"), checkout.table("histograms")
     )

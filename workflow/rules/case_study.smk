@@ -42,7 +42,7 @@ if CASE:
     rule case_data:
         input:
             check_results,
-            ancient([*map(str, CASE.own_files), *([] if CASE.folder else MDA133_FILES)]),
+            data_files([*CASE.own_files, *([] if CASE.folder else MDA133_FILES)]),
         output:
             data=CASE_DATA,
             classes=CASE_CLASSES,

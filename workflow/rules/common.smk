@@ -3,22 +3,17 @@
 import math
 import os
 import re
-from functools import cache
 from pathlib import Path
 
 from loreg.datasets.real.catalogue import REAL_SETS
-from loreg.study import record
 from loreg.study.config import limits
 from loreg.study.methods import METHODS
-from loreg.study.outdated import outdated_fits, outdated_outputs
-from loreg.study.provenance import environment
 from loreg.study.runner.batches import plan_batches
 from loreg.study.settings import Batch, Setting
 
 RESULTS = f"results/{config['name']}"
 LOGS = f"{RESULTS}/logs"
 REPORT = f"{RESULTS}/report.html"
-SOURCE = f"{RESULTS}/source"
 # Relative, so that moving the checkout does not change any job's inputs.
 RESOURCES = os.path.relpath(CHECKOUT / "resources")
 # Nothing is written into an installed package.
@@ -35,9 +30,6 @@ ALL_SUMS = config["normality"] and not config["normality_zeros"]
 NORMALITY_GRID = plan.normality_grid(config)
 # In the order that gives each its look in the figures.
 RUN_METHODS = list(dict.fromkeys(cell.method for cell in ALL_CELLS))
-# Where the user's files were found, which ends with the R scripts that come with loreg.
-SEARCHED = [*OWN_FOLDERS, str(CHECKOUT / "workflow")]
-OWN_FILES = record.own_files(CUSTOM, SEARCHED)
 
 
 wildcard_constraints:
@@ -52,49 +44,6 @@ wildcard_constraints:
     last=r"\d+",
     stage="replicates|error_control",
     replicate=r"\d+",
-
-
-@cache
-def record_contents():
-    files = {name: file.read_bytes() for name, file in OWN_FILES.items()}
-    files[record.CONFIG] = record.config_text(AS_WRITTEN, SEARCHED).encode()
-    files[record.VERSIONS] = environment(CHECKOUT).encode()
-    return {f"{SOURCE}/{name}": content for name, content in files.items()}
-
-
-@cache
-def force_outdated():
-    """Returns those files."""
-    try:
-        faults = dict(outdated_fits(FITS))
-    except ValueError as error:
-        raise WorkflowError(str(error)) from None
-    faults |= dict(outdated_outputs(Path(RESULTS), record_contents()))
-    workflow.dag.forcefiles.update(faults)
-    for fault in dict.fromkeys(filter(None, faults.values())):
-        first, *others = (path for path in faults if faults[path] == fault)
-        more = f", as will {len(others)} more" if others else ""
-        logger.warning(f"{first} {fault}, and will be made again{more}.")
-    return faults
-
-
-def check_results(wildcards):
-    """No input: it marks the damaged and outdated files for Snakemake to make again.
-
-    An input function is the one place where a workflow runs between the DAG's start and its plan.
-    """
-    if workflow.is_main_process:
-        force_outdated()
-    return []
-
-
-def data_for(fit, data):
-    """A fit's data file. Its parameters say whether the data changed, so the date does not count.
-
-    A forced fit is the exception, as Snakemake would skip it while ancient data are made again.
-    """
-    is_due = workflow.is_main_process and fit in force_outdated()
-    return data if is_due else ancient(data)
 
 
 def revision_folder(method):
@@ -223,14 +172,21 @@ def method_minutes(fits, seconds):
     )
 
 
+def data_files(paths):
+    """Their digests or checksums tell whether they changed, so their dates do not count.
+
+    One with a brace in its path is read all the same, but Snakemake would see a wildcard in it.
+    """
+    return ancient([path for path in map(str, paths) if "{" not in path])
+
+
 def real_sources(wildcards):
-    """Their digests or checksums tell whether they changed, so their dates do not count."""
     if own := CUSTOM["data"].get(wildcards.data):
-        return ancient([os.path.relpath(path) for path in own["files"].values()])
+        return data_files(map(os.path.relpath, own["files"].values()))
     # A named folder's missing files are left to the job, whose error says what to do.
     names = [file.name for file in REAL_SETS[wildcards.data].files]
     present = [name for name in names if not (REAL["folder"] and name in REAL_MISSING)]
-    return ancient([f"{REAL_FOLDER}/{name}" for name in present])
+    return data_files(f"{REAL_FOLDER}/{name}" for name in present)
 
 
 def real_data_for(wildcards):

@@ -3,7 +3,6 @@
 import os
 import shlex
 import sys
-from functools import partial
 from pathlib import Path
 
 import yaml
@@ -14,7 +13,7 @@ from loreg.study.case_study.design import CaseStudy
 from loreg.study.config import custom, plan
 from loreg.study.config.checking import checked_config
 from loreg.study.config.sweeps import expand_sweeps
-from loreg.study.runner.workers import run_in_worker, run_rule
+from loreg.study.runner.workers import run_in_worker
 
 # Snakemake puts its interpreter's path into shell commands unquoted. Through PATH it needs no quotes.
 if shlex.quote(sys.executable) != sys.executable:
@@ -46,7 +45,3 @@ try:
         )
 except ValueError as error:
     raise WorkflowError(str(error)) from None
-
-# Each rule hands this the function that does its work. That gets the rule's named inputs, outputs
-# and params as keyword arguments, in a process that has the libraries loaded already.
-call = partial(run_rule, setup=partial(custom.register, CUSTOM))

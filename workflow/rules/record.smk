@@ -12,7 +12,7 @@ rule record_study:
     input:
         check_results,
     output:
-        files=[f"{SOURCE}/{name}" for name in sorted({record.CONFIG, record.VERSIONS, *OWN_FILES})],
+        files=[f"{SOURCE}/{name}" for name in sorted([*RECORDED, record.VERSIONS])],
     log:
         f"{LOGS}/record_study.log",
     localrule: True

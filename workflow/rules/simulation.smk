@@ -55,7 +55,7 @@ if CELLS:
 # One replicate's data, on request.
 rule write_sample:
     input:
-        rules.record_study.output,
+        check_results,
         published_graph,
     output:
         file=f"{RESULTS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.csv",
@@ -73,7 +73,7 @@ rule write_sample:
 # The precision matrix that it was drawn from.
 rule write_truth:
     input:
-        rules.record_study.output,
+        check_results,
         published_graph,
     output:
         file=f"{RESULTS}/samples/{{stage}}/{SETTING}/replicate={{replicate}}.truth.csv",

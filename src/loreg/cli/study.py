@@ -11,6 +11,7 @@ import sys
 import sysconfig
 from collections.abc import Sequence
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ examples:
 """
 QUICK = "quick"
 YAML_FILE = r"[^=]+\.ya?ml"
+# Snakemake's common options that take no value, so that a config after one is a mistake.
+SWITCHES = ("-n", "--dry-run", "--dryrun", "-F", "--forceall", "-k", "--keep-going", "--unlock")
 # With one of these, the number of cores is Snakemake's to decide.
 SETS_THE_CORES = ("-j", "--jobs", "-e", "--executor")
 
@@ -73,13 +76,13 @@ def add_command(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace, others: list[str]) -> int:
     """``others`` are the words that the parser did not know. The first may be the config."""
-    if (arguments.list or arguments.init or arguments.compare) and others:
+    if (arguments.list or arguments.init is not None or arguments.compare) and others:
         raise ValueError(f"--list, --init and --compare take nothing else. Remove {others[0]!r}.")
     if arguments.list:
         for name, file in shipped_configs().items():
             first_line = file.read_text().splitlines()[0]
             print(f"{name:<12}{first_line.removeprefix('# ').partition(' See docs/')[0]}")
-    elif arguments.init:
+    elif arguments.init is not None:
         write_starter(Path(arguments.init))
     elif arguments.compare:
         return _python("loreg.report.two_runs", *arguments.compare)
@@ -108,7 +111,11 @@ def write_starter(folder: Path) -> None:
 def snakemake_arguments(arguments: argparse.Namespace, others: Sequence[str]) -> list[str]:
     is_named = bool(others) and not others[0].startswith("-")
     name, *rest = others if is_named else [QUICK, *others]
-    late = [word for word in rest if word in shipped_configs() or re.fullmatch(YAML_FILE, word)]
+    late = [
+        word
+        for before, word in pairwise(rest)
+        if before in SWITCHES and (word in shipped_configs() or re.fullmatch(YAML_FILE, word))
+    ]
     if late and not is_named:
         raise ValueError(f"The config comes first: loreg study {late[0]} [options].")
     files = [] if name == QUICK else [_config_file(name)]
@@ -117,7 +124,8 @@ def snakemake_arguments(arguments: argparse.Namespace, others: Sequence[str]) ->
         options += ["--configfile", *files]
     ours = {folder.name: str(folder) for folder in (FOLDER / "profiles").iterdir()}
     for profile in arguments.profile:
-        options += ["--profile", profile if Path(profile).is_dir() else ours.get(profile, profile)]
+        is_own = any(Path(profile).glob("*.yaml"))  # a folder called slurm may just hold logs
+        options += ["--profile", profile if is_own else ours.get(profile, profile)]
     has_profile = arguments.profile or os.environ.get("SNAKEMAKE_PROFILE")
     if arguments.cores or not (
         has_profile or any(word.startswith(SETS_THE_CORES) for word in rest)

@@ -4,7 +4,7 @@ The folder alone decides this, so it can be copied without Snakemake's own recor
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,19 +42,50 @@ def _as_stored(value: Any) -> str:
     return json.dumps(json.loads(json.dumps(value)), sort_keys=True)
 
 
-def outdated_outputs(results: Path, record: Mapping[str, bytes]) -> Iterator[tuple[str, str]]:
-    """Files of another size than their job's log gives, and those of the record that differ.
+def outdated_outputs(
+    results: Path, record: Mapping[str, bytes], stamp: str, fits: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """Files of another size or stamp than their job's log gives, and the record's that differ.
 
-    Every table depends on the record, which is made again too if the logs are lost.
+    The ``fits`` outlast the stamp. Every table depends on the record, which is made again too if
+    the logs are lost. An ordinary change of the config needs no warning, so its text is empty.
     """
-    sizes: dict[Path, set[int]] = {}
-    for log in (results / "logs").rglob("*.log"):
-        for path, size in logged_outputs(log).items():
-            # Under the folder's present name.
-            sizes.setdefault(results.joinpath(*Path(path).parts[2:]), set()).add(size)
-    for file, written in sizes.items():
-        if file.is_file() and file.stat().st_size not in written:
+    written = _written(results, stamp, fits)
+    for file, versions in written.items():
+        if not file.is_file():
+            continue
+        if file.stat().st_size not in versions:
             yield str(file), "is damaged or was edited"
+        elif not versions[file.stat().st_size]:
+            yield str(file), ""
     for path, content in record.items():
-        if (file := Path(path)).exists() and (file not in sizes or file.read_bytes() != content):
-            yield path, ""  # as after any edit, so there is nothing to say
+        if (file := Path(path)).exists() and (file not in written or file.read_bytes() != content):
+            yield path, ""
+
+
+def left_over(results: Path, stamp: str) -> list[Path]:
+    """The report, tables and figures that another config or other code made."""
+    files = [results / "report.html", *results.glob("tables/*"), *results.glob("figures/**/*")]
+    written = _written(results, stamp, ())
+    return sorted(
+        file
+        for file in files
+        # LaTeX makes all.pdf and more.
+        if file.is_file() and file.stem != "all" and not any(written.get(file, {}).values())
+    )
+
+
+def _written(results: Path, stamp: str, fits: Collection[str]) -> dict[Path, dict[int, bool]]:
+    """For each file in the logs, the sizes that it was written with, and if each is current."""
+    written: dict[Path, dict[int, bool]] = {}
+    for log in (results / "logs").rglob("*.log"):
+        # Under the folder's present name.
+        outputs = {
+            results.joinpath(*Path(path).parts[2:]): entry
+            for path, entry in logged_outputs(log).items()
+        }
+        is_fit = any(str(file) in fits for file in outputs)
+        for file, (size, logged_stamp) in outputs.items():
+            versions = written.setdefault(file, {})
+            versions[size] = versions.get(size) or is_fit or logged_stamp == stamp
+    return written

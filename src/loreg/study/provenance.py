@@ -39,20 +39,24 @@ def fit_origin() -> dict[str, Any]:
     return {"code_version": code_version(), "libraries": libraries}
 
 
-def environment(checkout: Path) -> str:
-    """Every installed package's version, as constraints for pip.
-
-    Its header has a digest of all the code that makes the tables and figures.
-    """
+@cache
+def source_digest(checkout: Path) -> str:
+    """A digest of all the code that makes the tables and figures."""
     own = (file for file in PACKAGE.rglob("*") if not file.is_relative_to(PACKAGED))
     files = sorted(file for file in own if file.suffix in (".py", ".html", ".R"))
     for pattern in ("workflow/rules/*.smk", "resources/published_*.csv"):
         files += sorted(checkout.glob(pattern))
+    return digest(files)
+
+
+def environment(checkout: Path) -> str:
+    """Every installed package's version, as constraints for pip."""
     # The first on the path is the one that is imported.
     found = [each.metadata for each in distributions()][::-1]
     pins = {each["Name"]: each["Version"] for each in found if "Name" in each}
     pins["loreg"] = __version__
-    header = f"# Python {platform.python_version()}. loreg's source has the digest {digest(files)}."
+    python, source = platform.python_version(), source_digest(checkout)
+    header = f"# Python {python}. loreg's source has the digest {source}."
     return "\n".join(
         [header, *(f"{name}=={pins[name]}" for name in sorted(pins, key=str.lower)), ""]
     )

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +31,16 @@ def own_files(definitions: Definitions, folders: Sequence[str]) -> dict[str, Pat
 def _place(file: Path, folders: Sequence[str]) -> str:
     """Where it was beside the config, so that the copies find each other in the same way."""
     file = Path(os.path.normpath(file))
-    for folder in map(os.path.normpath, folders):
-        if file.is_relative_to(folder):
-            return file.relative_to(folder).as_posix()
-    return Path("elsewhere", *file.parts[1:]).as_posix()
+    inside = [folder for folder in map(os.path.normpath, folders) if file.is_relative_to(folder)]
+    place = file.relative_to(inside[0]).as_posix() if inside else None
+    if place in (None, CONFIG, VERSIONS):
+        place = Path("elsewhere", *file.parts[1:]).as_posix()
+    return str(place).replace("{", "(").replace("}", ")")  # Snakemake would see a wildcard
+
+
+def stamp(files: Mapping[str, bytes], source: str) -> str:
+    """A digest of the config, the user's files and loreg's ``source``: what a table depends on."""
+    return sha256(repr([source, *sorted(files.items())]).encode()).hexdigest()[:12]
 
 
 def config_text(config: Mapping[str, Any], folders: Sequence[str]) -> str:

@@ -41,15 +41,17 @@ def logged(path: PathLike) -> Iterator[None]:
         handler.close()
 
 
-def log_outputs(paths: Iterable[str]) -> None:
+def log_outputs(paths: Iterable[str], stamp: str) -> None:
+    """``stamp`` is a digest of the run's config and code."""
     for path in paths:
-        logger.info("Wrote %d bytes to %s", Path(path).stat().st_size, path)
+        logger.info("Wrote %d bytes [%s] to %s", Path(path).stat().st_size, stamp, path)
 
 
-def logged_outputs(log: Path) -> dict[str, int]:
-    """The size of each file that the job wrote."""
-    lines = re.findall(r"^Wrote (\d+) bytes to (.+)$", log.read_text("utf-8", "replace"), re.M)
-    return {path: int(size) for size, path in lines}
+def logged_outputs(log: Path) -> dict[str, tuple[int, str]]:
+    """The size and stamp of each file that the job wrote."""
+    text = log.read_text("utf-8", "replace")
+    lines = re.findall(r"^Wrote (\d+) bytes \[(\w*)\] to (.+)$", text, re.MULTILINE)
+    return {path: (int(size), stamp) for size, stamp, path in lines}
 
 
 def log_stream() -> TextIO | None:

@@ -41,13 +41,21 @@ _idle: list[ProcessPoolExecutor] = []
 
 
 def run_rule(
-    function: str, input: Any, output: Any, params: Any, log: Any, *, setup: Callable[[], None]
+    function: str,
+    input: Any,
+    output: Any,
+    params: Any,
+    log: Any,
+    *,
+    check_inputs: Callable[[list[str]], None],
+    **options: Any,
 ) -> None:
     """Call ``function`` with a rule's named inputs, outputs and params as keyword arguments."""
+    check_inputs(_plain(input))
     named = {
         name: _plain(value) for part in (input, output, params) for name, value in part.items()
     }
-    run_in_worker(function, log=str(log), keywords=named, outputs=_plain(output), setup=setup)
+    run_in_worker(function, log=str(log), keywords=named, outputs=_plain(output), **options)
 
 
 def _plain(value: Any) -> Any:
@@ -109,10 +117,11 @@ def _call(
     log: PathLike,
     keywords: dict[str, Any] | None = None,
     outputs: Iterable[str] = (),
+    stamp: str = "",
     setup: Callable[[], None] = lambda: None,
 ) -> Any:
     with logged(log):
         setup()
         result = resolve_name(function)(*arguments, **(keywords or {}))
-        log_outputs(outputs)
+        log_outputs(outputs, stamp)
         return result
