@@ -136,6 +136,19 @@ def test_sheets_that_cannot_be_matched(file, content, names, message):
         read_sheet(file(content), names)
 
 
+@pytest.mark.parametrize("by_position", [False, True])
+@pytest.mark.parametrize("written_in", ["cp1252", "utf-8", "utf-16", "parquet"])
+def test_the_encoding_of_the_data_applies_to_a_sheet_that_is_not_unicode(
+    file, written_in, by_position
+):
+    sheet = pd.DataFrame({"marée": ["süd", "côte", "süd"]}, ["é1", "é2", "é3"])
+    sheet = sheet.reset_index(drop=True) if by_position else sheet
+    text = sheet.to_csv(index=not by_position)
+    content = sheet.to_parquet() if written_in == "parquet" else text.encode(written_in)
+    found, _ = read_sheet(file(content), sheet.index, by_position, encoding="cp1252")
+    assert_frame_equal(found, sheet)
+
+
 def test_an_id_that_counts_the_rows_still_matches_a_sheet(file):
     data = read_dataset(file(FRAME.set_axis(range(1, 7)).to_csv(index_label="id")))
     sheet, _ = read_sheet(file("id,dose\n6,60\n1,10\n"), data.values.index)

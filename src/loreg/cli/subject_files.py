@@ -42,13 +42,13 @@ def stacked(paths: list[Path], datasets: list[Dataset]) -> Dataset:
 
 
 def sheet_of_files(
-    sheet: Path, paths: list[Path], owners: pd.Series
+    sheet: Path, paths: list[Path], owners: pd.Series, encoding: str | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """A sheet with a row for each file, repeated for the rows that it owns, and its notes."""
     spellings, unmatched = _spellings(paths), []
     for names in spellings:
         try:
-            table, notes = read_sheet(sheet, names)
+            table, notes = read_sheet(sheet, names, encoding=encoding)
         except ValueError as error:
             if SAME_NAMES not in str(error):
                 raise

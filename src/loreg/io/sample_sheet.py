@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, zip_longest
 
 import pandas as pd
 
 from loreg.data.matching import matching_rows
-from loreg.exceptions import listing
+from loreg.exceptions import listing, remedy_of
 from loreg.files import PathLike
 from loreg.io.annotations import distinct, typed
 from loreg.io.formats.text import DELIMITERS, NUMERIC
@@ -23,22 +24,23 @@ NO_OPTIONS = "Save it as a UTF-8 CSV file with one table."
 
 
 def read_sheet(
-    path: PathLike, names: Iterable[object], by_position: bool = False
+    path: PathLike, names: Iterable[object], by_position: bool = False, encoding: str | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each of ``names``, and notes. A name that the sheet lacks gets missing values.
 
-    ``by_position`` allows for a sheet without names.
+    ``by_position`` allows for a sheet without names. ``encoding`` is that of the data, and
+    applies only to a sheet that is not Unicode.
     """
     index = names if isinstance(names, pd.Index) else pd.Index(list(names))
     wanted = pd.Index([normalized(as_text(name)) for name in index])
     with naming(path, NO_OPTIONS):
         has_names = not isinstance(index, pd.RangeIndex)
-        rows = _rows_with(set(wanted), path) if has_names else []
+        rows = _rows_with(set(wanted), path, encoding) if has_names else []
         if set(wanted).isdisjoint(chain(*rows)):
             problem = "The data have no sample names to match this sheet by"
             if has_names:
                 problem = f"No column holds the names {listing(wanted.unique(), 3)}"
-            if not (by_position and (rows := text_rows(path, ReadOptions()))):
+            if not (by_position and (rows := _rows(path, ReadOptions(), encoding))):
                 raise ValueError(f"{problem}. {SAME_NAMES}")
             note = f"matched by position, as it has {len(index):,} rows and no names"
             return _by_position(_without_notes(rows), index, problem), [note]
@@ -71,13 +73,23 @@ def _by_position(rows: list[list[str]], index: pd.Index, problem: str) -> pd.Dat
     return pd.DataFrame(sheet).set_axis(index)
 
 
-def _rows_with(names: set[str], path: PathLike) -> list[list[str]]:
+def _rows(path: PathLike, options: ReadOptions, encoding: str | None) -> list[list[str]]:
+    """A code page decodes any bytes, and would garble a UTF-8 sheet, so it is tried second."""
+    try:
+        return text_rows(path, options)
+    except ValueError as error:
+        if encoding is None or "encoding" not in remedy_of(error):
+            raise
+    return text_rows(path, replace(options, encoding=encoding))
+
+
+def _rows_with(names: set[str], path: PathLike, encoding: str | None) -> list[list[str]]:
     """With few numbers to go by, the names show which delimiter, or which sheet, is meant."""
-    rows = text_rows(path, ReadOptions(marks_sheet=lambda cell: as_text(cell) in names))
+    rows = _rows(path, ReadOptions(marks_sheet=lambda cell: as_text(cell) in names), encoding)
     for delimiter in DELIMITERS:
         if names.isdisjoint(chain(*rows)):
             with suppress(ValueError):
-                rows = text_rows(path, ReadOptions(delimiter=delimiter))
+                rows = _rows(path, ReadOptions(delimiter=delimiter), encoding)
     return rows
 
 
