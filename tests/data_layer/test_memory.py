@@ -1,5 +1,8 @@
 """The limits that containers and cluster jobs set count as the memory available."""
 
+import subprocess
+import sys
+
 import pytest
 
 from loreg.data import memory
@@ -20,6 +23,21 @@ MACHINES = {
     ),
     "v1 container": ("4:memory:/docker/a:b", {"memory/memory.limit_in_bytes": 10**9}),
 }
+UNDER_A_LIMIT = """
+import mmap, resource, sys
+from loreg.data.memory import available_bytes
+
+def fits(size):
+    try:
+        mmap.mmap(-1, int(size), mmap.MAP_PRIVATE).close()
+    except OSError:
+        return False
+    return True
+
+untouched = mmap.mmap(-1, 10**9, mmap.MAP_PRIVATE)
+resource.setrlimit(getattr(resource, sys.argv[1]), (15 * 10**8, 15 * 10**8))
+print(fits(0.95 * available_bytes()), fits(1.05 * available_bytes()))
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -38,6 +56,13 @@ def test_a_control_group_limits_the_memory(tmp_path, machine):
     assert memory.available_bytes() == 1e8
     with pytest.raises(MemoryError, match=r"0\.1 GB is available"):
         memory.check_memory(2e8, "A fit", "Keep fewer variables.")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize("limit", ["RLIMIT_AS", "RLIMIT_DATA"])
+def test_under_a_ulimit_what_is_available_is_what_the_system_grants(limit):
+    command = [sys.executable, "-c", UNDER_A_LIMIT, limit]
+    assert subprocess.check_output(command, text=True).split() == ["True", "False"]
 
 
 def test_without_control_groups_the_free_memory_counts():

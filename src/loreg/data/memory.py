@@ -13,8 +13,19 @@ OWN_CGROUP = Path("/proc/self/cgroup")
 
 
 def available_bytes() -> float:
-    """Free memory, or what a container or cluster job leaves this process if that is less."""
-    return min(psutil.virtual_memory().available, _cgroup_limit() - _resident_bytes())
+    """Free memory, or what a container, cluster job or ulimit leaves this process if less."""
+    free = psutil.virtual_memory().available
+    return max(0, min(free, _cgroup_limit() - _resident_bytes(), *_left_by_ulimits()))
+
+
+def _left_by_ulimits() -> Iterator[float]:
+    """``ulimit -v`` and ``ulimit -d`` count what is mapped, whether it is in use or not."""
+    process = psutil.Process()
+    if hasattr(process, "rlimit"):  # macOS and Windows enforce neither
+        mapped = process.memory_info()
+        for kind, used in ((psutil.RLIMIT_AS, mapped.vms), (psutil.RLIMIT_DATA, mapped.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                yield limit - used
 
 
 def _resident_bytes() -> float:
