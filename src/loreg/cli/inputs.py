@@ -155,10 +155,12 @@ def _sample_sheet(dataset: Dataset, arguments: Namespace, account: Account) -> p
     path = arguments.sample_sheet
     if arguments.more_data:
         owners = dataset.sample_annotations[FILE]
-        sheet, notes = sheet_of_files(path, files.data_paths(arguments), owners)
+        sheet, notes = sheet_of_files(path, files.data_paths(arguments), owners, arguments.encoding)
         sheet = sheet.drop(columns=FILE, errors="ignore")
     else:
-        sheet, notes = read_sheet(path, dataset.values.index, by_position=True)
+        sheet, notes = read_sheet(
+            path, dataset.values.index, by_position=True, encoding=arguments.encoding
+        )
     files.state_source(account, "Samples", path.name, notes)
     return sheet
 
@@ -209,7 +211,7 @@ def _variable_annotations(
     """The page opens with the first column that forms groups."""
     annotations = dataset.variable_annotations.reindex(variables)
     if arguments.variable_sheet:
-        sheet, notes = read_sheet(arguments.variable_sheet, variables)
+        sheet, notes = read_sheet(arguments.variable_sheet, variables, encoding=arguments.encoding)
         files.state_source(account, "Labels", arguments.variable_sheet.name, notes)
         annotations = sheet.join(annotations.drop(columns=sheet.columns, errors="ignore"))
     for option in ("colour_by", "communities"):
