@@ -46,3 +46,10 @@ error_control:
         - straight_liners_masked
         - sensor_code
         - sensor_code_declared
+    # Taxa beside other variables: with log-ratios of all columns, and of the named taxa.
+    - sizes: [[400, 100], [400, 30]]
+      distributions:
+        - shares_and_environment
+        - shares_and_environment_named
+        - counts_and_environment
+        - counts_and_environment_named

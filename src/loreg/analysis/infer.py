@@ -1,6 +1,6 @@
 """``infer_network``."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from loreg.analysis.intake import read_arguments, read_matrix
@@ -24,7 +24,7 @@ def infer_network(
     hidden_factors: int | str = "auto",
     missing_codes: Iterable[float] = (),
     mask_unmeasured: bool = False,
-    log_ratio: bool = False,
+    log_ratio: bool | Iterable[Hashable] = False,
     min_present: float | None = None,
     most_variable: int | None = None,
     correlation: Any = None,
@@ -67,12 +67,15 @@ def infer_network(
     mask_unmeasured : bool
         Treat as missing what a warning names as not measured: cells that were filled in, codes,
         and rows with one answer throughout.
-    log_ratio : bool
-        Use centred log-ratios, for compositions and sequencing counts.
+    log_ratio : bool, or column names
+        Use centred log-ratios, for compositions and sequencing counts. If the table also has
+        other variables, such as pH, name the counts or shares. The others stay as they are.
     min_present : float or None
         Leave out constant variables, and those that are non-zero in a smaller share of samples.
+        If ``log_ratio`` names columns, the share is asked only of those.
     most_variable : int or None
-        Keep this many variables, by their variance after any log-ratio.
+        Keep this many variables, by their variance after any log-ratio. If ``log_ratio`` names
+        columns, up to this many of those are kept, and as many of the others.
     correlation : square array or data frame
         A correlation or covariance matrix instead of ``data``. One triangle is enough.
     n_samples : int

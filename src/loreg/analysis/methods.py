@@ -120,16 +120,18 @@ _SENTENCES: dict[str, Callable[[dict[str, Any]], str]] = {
     ),
     "empty_columns": _left_out("almost empty variable(s)", "columns"),
     "empty_rows": _left_out("empty sample(s)", "rows"),
-    "zero_rows": _left_out("sample(s) with only zeros", "rows"),
+    "zero_rows": _left_out("sample(s) without counts", "rows"),
     "min_present": lambda step: (
-        f"Variables that were constant, or non-zero in under {step['share']:.0%} of the samples, "
-        "were left out."
+        f"Variables that were constant, or {'counts or shares that were ' * ('spared' in step)}"
+        f"non-zero in under {step['share']:.0%} of the samples, were left out."
     ),
     "identical_columns": lambda step: (
         f"{len(step['groups']):,} set(s) of identical variables were each reduced to one."
     ),
     "log_ratio": lambda step: (
-        "Values were replaced by centred log-ratios [Aitchison 1982]"
+        "Values"
+        + (f" of all variables but {listing(step['others'])}" if "others" in step else "")
+        + " were replaced by centred log-ratios [Aitchison 1982]"
         + (", with half the smallest value for zeros" if step["zero_share"] else "")
         + ", and the mean that this removes was fitted as a factor."
     ),
@@ -141,7 +143,9 @@ _SENTENCES: dict[str, Callable[[dict[str, Any]], str]] = {
         "weighted by the precision of its mean."
     ),
     "most_variable": lambda step: (
-        f"The {step['kept']:,} of {step['of']:,} variables with the largest variance were kept."
+        f"The {step['kept']:,} of {step['of']:,} variables with the largest variance were kept"
+        + ", with the log-ratios ranked apart from the other variables" * ("others" in step)
+        + "."
     ),
     "subjects": lambda step: f"Values were centred within each of {step['count']:,} subjects.",
     "covariates": lambda step: (

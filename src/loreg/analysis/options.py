@@ -8,14 +8,24 @@ from typing import Any
 import numpy as np
 
 from loreg.analysis.prepare.switches import STEPS
+from loreg.data.compositions import FEWEST_PARTS
 from loreg.data.validation import check_choice, check_whole_number, is_count, thread_count
+from loreg.exceptions import listing
+
+
+@dataclass(frozen=True)
+class AllBut:
+    """A ``log_ratio`` of every variable but these, which is how the commands give it."""
+
+    names: list[Any]
 
 
 @dataclass
 class Options:
     hidden_factors: int | str = "auto"
     missing_codes: Any = ()
-    log_ratio: bool = False
+    # True, False, the names of the parts, or an ``AllBut``.
+    log_ratio: Any = False
     min_present: float | None = None
     most_variable: int | None = None
     skip: Any = ()
@@ -43,8 +53,8 @@ class Options:
             )
         for name in ("resamples", "random_state", "lags"):
             check_whole_number(name, getattr(self, name))
-        for name in ("log_ratio", "mask_unmeasured"):
-            check_choice(name, getattr(self, name), (False, True))
+        check_choice("mask_unmeasured", self.mask_unmeasured, (False, True))
+        self.log_ratio = _checked_log_ratio(self.log_ratio)
         share = self.min_present
         if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
             raise ValueError(f"min_present must be a share of samples, such as 0.1; got {share!r}.")
@@ -67,6 +77,22 @@ class Options:
 
     def label(self, task: str) -> str | None:
         return task if self.verbose else None
+
+
+def _checked_log_ratio(given: Any) -> bool | list[Any] | AllBut:
+    if isinstance(given, AllBut):
+        return given
+    if np.isscalar(given) and given in (False, True):
+        return bool(given)
+    names = as_list(given)
+    # A mask's True and False would pass for the columns 1 and 0.
+    is_mask = any(isinstance(name, bool | np.bool_) for name in names)
+    if is_mask or len(names) < FEWEST_PARTS:
+        raise ValueError(
+            f"log_ratio must be True, False, or the names of at least {FEWEST_PARTS} columns; got "
+            f"{listing(names, 3) or 'none'}."
+        )
+    return names
 
 
 def as_list(value: Any) -> list[Any]:

@@ -20,9 +20,11 @@ Stage = Callable[[Table], Table]
 
 # These choose the variables and samples, so two groups go through them together.
 CHECKS: list[Stage] = [
+    counts.with_known_parts,
     in_time_order,
     suspects.with_unmeasured,
     screening.without_empty,
+    counts.noting_kinds,
     counts.without_rare,
     suspects.with_checks,
     screening.without_identical,

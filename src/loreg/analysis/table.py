@@ -13,7 +13,7 @@ from loreg.analysis import graphs
 from loreg.analysis.lagged.autoregression import Past
 from loreg.analysis.latent.coarse import Latent
 from loreg.analysis.latent.imputation import completed_copies
-from loreg.analysis.options import Options
+from loreg.analysis.options import AllBut, Options
 from loreg.analysis.prepare.design import Design
 from loreg.analysis.record import Record
 from loreg.data.autocorrelation import Dependence, dependence_unless_sorted, lag_count
@@ -110,6 +110,16 @@ class Table:
         """Each row's subject, group, specimen, segment or time, if those were given."""
         frame = self.labels.get(role, pd.DataFrame())
         return frame.iloc[:, 0] if frame.shape[1] else None
+
+    @property
+    def parts(self) -> np.ndarray:
+        """Which columns are the parts of the composition that ``log_ratio`` asks for."""
+        given = self.options.log_ratio
+        if isinstance(given, bool):
+            return np.full(len(self.names), given)
+        if isinstance(given, AllBut):
+            return ~pd.Index(self.names).isin(given.names)
+        return pd.Index(self.names).isin(given)
 
     @property
     def timeline(self) -> Timeline:

@@ -1,6 +1,6 @@
 """The note that tells the user of each step, written from that step's record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from loreg import tuning
@@ -37,11 +37,12 @@ def _empty_columns(columns: list[Any]) -> Note:
     return caution(f"Column(s) {listing(columns)} have almost no values, and were left out.")
 
 
-def _min_present(share: float, of: int, constant: int, rare: int) -> str:
-    return (
+def _min_present(share: float, of: int, constant: int, rare: int, spared: int = 0) -> str:
+    text = (
         f"Of {of:,} variables, {constant:,} were left out as constant, and {rare:,} as non-zero in "
         f"less than {share:.0%} of the samples."
     )
+    return text + f" That was not asked of the {spared:,} without log-ratios." * bool(spared)
 
 
 def _identical_columns(groups: list[list[Any]]) -> str:
@@ -52,10 +53,11 @@ def _identical_columns(groups: list[list[Any]]) -> str:
     )
 
 
-def _log_ratio(zero_share: float) -> str:
+def _log_ratio(zero_share: float, others: Sequence[Any] = ()) -> str:
+    but = f", except those of {listing(others, 5)}," * bool(others)
     text = (
-        "Each value was replaced by its centred log-ratio, so the samples' totals do not matter. "
-        "The mean that this removes was fitted as a factor."
+        f"Each value{but} was replaced by its centred log-ratio, so the samples' totals do not "
+        "matter. The mean that this removes was fitted as a factor."
     )
     if zero_share:
         text += f" Zeros ({zero_share:.0%} of the cells) count as half the smallest value."
@@ -82,10 +84,11 @@ def _replicates(runs: int, specimens: int, technical_share: float) -> str:
     )
 
 
-def _most_variable(kept: int, of: int) -> str:
+def _most_variable(kept: int, of: int, others: int = 0) -> str:
+    apart = f", of which {others:,} have no log-ratios and were ranked apart" * bool(others)
     return (
-        f"Of {of:,} variables, the {kept:,} with the largest variance were kept. An edge can stand "
-        "for a path through those that were left out."
+        f"Of {of:,} variables, the {kept:,} with the largest variance were kept{apart}. An edge "
+        "can stand for a path through those that were left out."
     )
 
 
@@ -325,7 +328,7 @@ _WRITERS: dict[str, Callable[..., str]] = {
     "empty_rows": lambda rows: f"Sample(s) {listing(rows)} are empty, and were left out.",
     "min_present": _min_present,
     "identical_columns": _identical_columns,
-    "zero_rows": lambda rows: f"Sample(s) {listing(rows)} are all zero, and were left out.",
+    "zero_rows": lambda rows: f"Sample(s) {listing(rows)} have no counts, and were left out.",
     "log_ratio": _log_ratio,
     "removed_mean": _removed_mean,
     "replicates": _replicates,

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from loreg import tuning
+from loreg.analysis.options import AllBut
 from loreg.cli import files
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
 from loreg.cli.subject_files import FILE, sheet_of_files, stacked
@@ -66,8 +67,11 @@ def analysis_arguments(arguments: Namespace, labels: pd.DataFrame) -> dict[str, 
         "subjects": FILE if arguments.more_data and not arguments.subjects else arguments.subjects,
         "replicates": arguments.replicates,
     }
+    options = {name: getattr(arguments, name) for name in ANALYSIS}
+    if others := options.pop("log_ratio_except"):
+        options["log_ratio"] = AllBut(others)
     return {
-        **{name: getattr(arguments, name) for name in ANALYSIS},
+        **options,
         **{role: labels[names] for role, names in columns.items() if names is not None},
         "n_jobs": arguments.jobs or -1,
         "verbose": shows_progress(),

@@ -17,7 +17,7 @@ READING = (
 )
 ANALYSIS = (
     *("hidden_factors", "missing_codes", "log_ratio", "min_present", "most_variable"),
-    *("skip", "resamples", "random_state", "mask_unmeasured"),
+    *("skip", "resamples", "random_state", "mask_unmeasured", "log_ratio_except"),
 )
 # The options that name columns about the samples, and go to the analysis as those columns.
 LABELS = ("subjects", "replicates", "covariates")
@@ -123,6 +123,11 @@ def _add_preparation(parser: ArgumentParser) -> Add:
         help="treat as missing what a warning names: filled cells, codes, rows with one answer",
     )
     add("--log-ratio", action="store_true", help="for compositions and sequencing counts")
+    add(
+        "--log-ratio-except",
+        **_several("NAME"),
+        help="the same, but these variables, such as pH, are no counts or shares",
+    )
     add(
         "--min-present",
         type=values.share,

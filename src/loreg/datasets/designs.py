@@ -60,6 +60,17 @@ def _compositions(rows: np.ndarray, rng: Generator, reads: int | None = None) ->
     return Draw(logs - logs.mean(axis=1, keepdims=True), options={"data": seen, "log_ratio": True})
 
 
+def _beside_environment(rows: np.ndarray, rng: Generator, reads: int | None, named: bool) -> Draw:
+    """Every tenth variable is no taxon, but is measured in units of its own, as pH is."""
+    is_taxon = np.arange(rows.shape[1]) % 10 > 0
+    taxa = _compositions(rows[:, is_taxon], rng, reads)
+    seen = (rows + rng.uniform(6, 12, rows.shape[1])) * rng.lognormal(size=rows.shape[1])
+    transformed = seen.copy()
+    seen[:, is_taxon], transformed[:, is_taxon] = taxa.options["data"], taxa.rows
+    parts = np.flatnonzero(is_taxon).tolist() if named else True
+    return Draw(transformed, options={"data": seen, "log_ratio": parts})
+
+
 DESIGNS = {
     "covariates": changed("3 batches and a numeric covariate", _covariates),
     "visits": changed("5 visits a subject", _visits, "the partial correlations within a subject"),
@@ -79,5 +90,14 @@ DESIGNS = {
             f"Compositions, {reads:,} reads", partial(_compositions, reads=reads), _OF_THE_AMOUNTS
         )
         for reads in (50_000, 2_000, 300)
+    },
+    **{
+        f"{kind}_and_environment{'_named' * named}": coarsened(
+            f"{kind.capitalize()} beside other variables{', named' * named}",
+            partial(_beside_environment, reads=reads, named=named),
+            "the graph of the taxa's log amounts and the other variables",
+        )
+        for kind, reads in {"shares": None, "counts": 50_000}.items()
+        for named in (False, True)
     },
 }

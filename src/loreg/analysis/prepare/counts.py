@@ -1,16 +1,70 @@
 """Steps for counts and compositions."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
+from loreg.analysis.options import AllBut
 from loreg.analysis.prepare.screening import reject_coinciding_rare_columns
 from loreg.analysis.table import Table
-from loreg.data.collinearity import SPARE_ROWS
-from loreg.data.lost_rank import LARGEST_LOST_VARIANCE
-from loreg.data.rare_columns import present_share
+from loreg.data.collinearity import SPARE_ROWS, Remedy
+from loreg.data.compositions import (
+    FEWEST_PARTS,
+    foreign_columns,
+    has_equal_totals,
+    has_unequal_depths,
+)
+from loreg.data.notes import Note, caution
+from loreg.data.rare_columns import present_share, rare_columns, safe_share
 from loreg.exceptions import listing, with_remedy
 
 # Totals whose logs differ by less than this were made equal, and then rounded.
 SAME_DEPTH = 0.05
+
+
+def with_known_parts(table: Table) -> Table:
+    """Refuse a name in ``log_ratio`` that is no variable's, before any variable is left out."""
+    given, known = table.options.log_ratio, set(table.names.tolist())
+    if isinstance(given, bool):
+        return table
+    argument = "log_ratio"
+    if isinstance(given, AllBut):
+        given, argument = given.names, "log_ratio_except"
+        known = known.union(*table.labels.values())  # which get no log-ratios anyway
+    if unknown := [name for name in given if not isinstance(name, Hashable) or name not in known]:
+        mistyped = ValueError(
+            f"{argument} names {listing(unknown, 5)}, and there is no such variable. There are "
+            f"{listing(table.names, 5)}."
+        )
+        raise with_remedy(mistyped, argument)
+    return table
+
+
+def noting_kinds(table: Table) -> Table:
+    """Point to log-ratios for counts of unequal depth, and away from them for other columns."""
+    if not table.options.log_ratio:
+        if table.options.lags or not has_unequal_depths(table.values):
+            return table
+        text = (
+            "The values look like counts whose total differs between samples, which moves all "
+            "columns together. If that is only the depth of sequencing or sampling, use log_ratio."
+        )
+        return table.noting([Note(text, remedy=["log_ratio"])])
+    parts = table.take_columns(table.parts)
+    if not (foreign := foreign_columns(parts.values)).any():
+        return table
+    text = (
+        f"Column(s) {listing(parts.names[foreign])} do not look like counts or shares of the same "
+        "total as the others. Log-ratios over both kinds create false edges. Give log_ratio only "
+        "the columns that are."
+    )
+    return table.noting([caution(text, _excepting(parts.names[foreign]))])
+
+
+def _excepting(names: np.ndarray) -> Remedy:
+    remedy = Remedy("log_ratio_except")
+    remedy.values = tuple(map(str, names))
+    return remedy
 
 
 def without_rare(table: Table) -> Table:
@@ -18,49 +72,58 @@ def without_rare(table: Table) -> Table:
         return table
     values = table.values
     constant = np.nanmin(values, axis=0) == np.nanmax(values, axis=0)
-    kept = (present_share(values) >= share) & ~constant
+    # Outside a composition, zero is a value like any other.
+    spared = ~table.parts & bool(table.options.log_ratio)
+    kept = ((present_share(values) >= share) | spared) & ~constant
     if kept.sum() < 2:
         too_few = ValueError(
             f"Only {kept.sum()} variable(s) vary and are non-zero in {share:.0%} of the samples. "
             "Lower min_present."
         )
         raise with_remedy(too_few, "min_present")
-    rare = (~kept & ~constant).sum()
-    table = table.after(
-        "min_present", share=share, of=len(kept), constant=constant.sum(), rare=rare
-    )
-    return table.take_columns(kept)
+    facts = {"constant": constant.sum(), "rare": (~kept & ~constant).sum()}
+    if spared.any():
+        facts["spared"] = spared.sum()
+    return table.after("min_present", share=share, of=len(kept), **facts).take_columns(kept)
 
 
 def most_variable(table: Table) -> Table:
-    if (count := table.options.most_variable) is None or count >= len(table.names):
+    """Log-ratios are ranked apart from other columns, whose variances are in other units."""
+    if (count := table.options.most_variable) is None:
         return table
-    table = table.after("most_variable", kept=count, of=len(table.names))
-    variances = np.nanvar(table.values, axis=0)
-    return table.take_columns(np.sort(np.argsort(-variances, kind="stable")[:count]))
+    order = np.argsort(-np.nanvar(table.values, axis=0), kind="stable")
+    is_part = table.parts[order]
+    parts, others = order[is_part][:count], order[~is_part][:count]
+    if len(kept := np.union1d(parts, others)) == len(order):
+        return table
+    facts = {"others": len(others)} if len(parts) and len(others) else {}
+    return table.after("most_variable", kept=len(kept), of=len(order), **facts).take_columns(kept)
 
 
 def log_ratios(table: Table) -> Table:
     """Aitchison's centred log-ratios."""
     if not table.options.log_ratio:
         return table
+    parts = table.parts
     if table.options.min_present is None:
-        reject_coinciding_rare_columns(table)
-    if (negative := (table.values < 0).any(axis=0)).any():
+        reject_coinciding_rare_columns(table.take_columns(parts))
+    if (negative := parts & (table.values < 0).any(axis=0)).any():
         not_counts = ValueError(
             f"Column(s) {listing(table.names[negative])} have negative values, so they are no "
-            "counts or shares. Leave out log_ratio, or those columns."
+            "counts or shares. Give log_ratio only the columns that are, or leave it out."
         )
-        raise with_remedy(not_counts, "log_ratio", "exclude")
-    if len(table.names) < 3:
+        are_few = 2 * negative.sum() < parts.sum()
+        raise with_remedy(not_counts, _excepting(table.names[negative]) if are_few else "log_ratio")
+    if parts.sum() < FEWEST_PARTS:
         two_parts = ValueError(
-            "The log-ratios of two parts mirror each other. Leave out log_ratio."
+            f"Log-ratios need at least {FEWEST_PARTS} parts, since those of two mirror each other, "
+            f"and there are {parts.sum()}. Leave out log_ratio."
         )
         raise with_remedy(two_parts, "log_ratio")
-    if (empty := ~(table.values > 0).any(axis=1)).any():
+    if (empty := ~(table.values > 0).any(axis=1, where=parts)).any():
         table = table.after("zero_rows", rows=table.places.index[empty])
         table = table.take_rows(np.flatnonzero(~empty))
-    values = table.values
+    values = table.values[:, parts]
     zeros = values == 0
     logs = np.log(np.where(zeros, values[values > 0].min() / 2, values))
     # Where a cell is missing, the mean of the others would otherwise reflect which they are.
@@ -72,25 +135,31 @@ def log_ratios(table: Table) -> Table:
         covariates.insert(0, "log of the sample's total", depth, allow_duplicates=True)
         if np.ptp(depth) > SAME_DEPTH:
             table = table.but(labels=table.labels | {"covariates": covariates})
-    table = table.after("log_ratio", zero_share=zeros.mean())
-    ratios = logs - centres[:, None] - np.nanmean(logs)
-    return table.but(values=ratios, removed=np.ones((1, len(table.names))))
+    facts = {} if parts.all() else {"others": table.names[~parts]}
+    table = table.after("log_ratio", zero_share=zeros.mean(), **facts)
+    ratios = np.copy(table.values)
+    ratios[:, parts] = logs - centres[:, None] - np.nanmean(logs)
+    return table.but(values=ratios, removed=parts[None].astype(float))
 
 
 def noting_closure(table: Table) -> Table:
     """Notice rows that have had their own mean subtracted, as with an average reference."""
-    if table.removed is not None or len(table.names) < 3:
+    if table.removed is not None or len(table.names) < FEWEST_PARTS:
         return table
     complete = table.values[~np.isnan(table.values).any(axis=1)]
-    if len(complete) < SPARE_ROWS or not (variances := complete.var(axis=0)).all():
+    if len(complete) < SPARE_ROWS or not has_equal_totals(complete):
         return table
-    # A total can also vary little because a few columns mirror each other.
-    if complete.sum(axis=1).var() > LARGEST_LOST_VARIANCE * np.median(variances):
-        return table
-    if (complete >= 0).all():
-        shares = ValueError(
-            "Every sample has the same total, so the columns are collinear. For shares or "
-            "rarefied counts, use log_ratio."
-        )
-        raise with_remedy(shares, "log_ratio")
-    return table.after("removed_mean").but(removed=np.ones((1, len(table.names))))
+    if (complete < 0).any():
+        return table.after("removed_mean").but(removed=np.ones((1, len(table.names))))
+    text = (
+        "Every sample has the same total, so the columns are collinear. For shares or rarefied "
+        "counts, use log_ratio."
+    )
+    share = safe_share(len(table.values))
+    if not (rare := rare_columns(table.values, share)).any():
+        raise with_remedy(ValueError(text), "log_ratio")
+    text += (
+        f" Also set min_present to {share:g}, as {rare.sum():,} column(s) are zero in nearly every "
+        "sample."
+    )
+    raise with_remedy(ValueError(text), "log_ratio", "min_present")

@@ -9,10 +9,10 @@ from loreg.data.collinearity import SPARE_ROWS, reject_collinear_columns
 from loreg.data.lost_rank import lost_rank
 from loreg.data.margins import unit_columns
 from loreg.data.notes import Note, caution
-from loreg.data.rare_columns import RARE_COUNT, least_share, present_share, rare_columns
+from loreg.data.rare_columns import RARE_COUNT, present_share, rare_columns, safe_share
 from loreg.data.sample import standardize
 from loreg.data.validation import FEWEST_ROWS, check_shape
-from loreg.exceptions import listing, with_remedy
+from loreg.exceptions import listing, remedy_of, with_remedy
 from loreg.solvers.criteria import COLLINEAR_VARIANCE
 
 # With less of it observed, a column's gaps can no longer be drawn well enough.
@@ -107,18 +107,25 @@ def with_removed_directions(table: Table) -> Table:
 def reject_unusable_columns(table: Table) -> None:
     """The estimators' errors for constant and collinear columns, with rarity named as a cause."""
     values, names, threads = table.values, table.names, table.options.threads
+    kept = np.ones(len(names), dtype=bool)
     if table.removed is not None:  # the model allows for those dependences among all columns
-        kept = np.sort(linalg.qr(table.removed, pivoting=True)[2][len(table.removed) :])
-        values, names = values[:, kept], names[kept]
+        kept[linalg.qr(table.removed, pivoting=True)[2][: len(table.removed)]] = False
     try:
-        _reject(values, names, threads)
+        _reject(values[:, kept], names[kept], threads)
     except ValueError as error:
-        rare = rare_columns(values)
-        if not rare.any():
+        counts = _with_zeros(table) if table.options.log_ratio else values
+        if not (rare := rare_columns(counts, safe_share(len(values)))).any():
             raise
-        if (~rare).sum() > 1:
-            _reject(values[:, ~rare], names[~rare], threads)
-        raise _too_rare(values, names) from error
+        if (common := kept & ~rare).sum() > 1:
+            _reject(values[:, common], names[common], threads)
+        raise _too_rare(counts, names) from error
+
+
+def _with_zeros(table: Table) -> np.ndarray:
+    """Zero where a log-ratio stands for one, as those tie for the lowest of their row, else 1."""
+    ratios = np.where(table.parts, table.values, np.nan)
+    is_lowest = ratios == np.fmin.reduce(ratios, axis=1, keepdims=True)
+    return np.where(is_lowest & (is_lowest.sum(axis=1, keepdims=True) > 1), 0.0, 1.0)
 
 
 def reject_coinciding_rare_columns(table: Table) -> None:
@@ -132,22 +139,26 @@ def reject_coinciding_rare_columns(table: Table) -> None:
 
 
 def _too_rare(values: np.ndarray, names: np.ndarray) -> ValueError:
-    rare = rare_columns(values)
+    share = safe_share(len(values))
+    rare = rare_columns(values, share)
     error = ValueError(
         f"{rare.sum():,} column(s) are zero in nearly every sample, so that some are constant or "
-        f"duplicate each other: {listing(names[rare], 5)}. Leave them all out by setting "
-        f"min_present to {least_share(len(values)):g}."
+        f"collinear: {listing(names[rare], 5)}. Leave them all out by setting "
+        f"min_present to {share:g}."
     )
     return with_remedy(error, "min_present")
 
 
 def _reject(values: np.ndarray, names: np.ndarray, threads: int) -> None:
-    missing = np.isnan(values)
+    missing, where = np.isnan(values), ""
     if missing.any():
         complete = values[~missing.any(axis=1)]
         # A total of other columns shows only where all of them are there.
         if len(complete) >= len(names) + SPARE_ROWS and np.ptp(complete, axis=0).all():
-            values = complete
+            values, where = complete, f" This shows in the {len(complete):,} samples without gaps."
         else:
             values = np.where(missing, np.nanmean(values, axis=0), values)
-    reject_collinear_columns(standardize(values, names, assume_centered=False), threads)
+    try:
+        reject_collinear_columns(standardize(values, names, assume_centered=False), threads)
+    except ValueError as error:
+        raise with_remedy(ValueError(f"{error}{where}"), *remedy_of(error)) from None
