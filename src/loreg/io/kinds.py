@@ -16,7 +16,7 @@ FITS_MARK = {".": POINT | GROUPED_POINT | STORED, ",": COMMA | GROUPED_COMMA | S
 
 GROUP_MARKS = " '\u2019\u00a0\u202f\u2009"
 MINUS = "\u2212"
-PADDING = " \t\r\n\x1a\u00a0\u200b\u202f\u3000\ufeff"
+PADDING = " \0\t\r\n\x1a\u00a0\u200b\u202f\u3000\ufeff"
 SIGN = f"[+{MINUS}-]?"
 PATTERNS = {
     BLANK: "",

@@ -11,8 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from loreg.data import memory
 from loreg.exceptions import listing
-from loreg.io.sizes import SAMPLE_BYTES, check_bytes, check_text
+from loreg.io.sizes import bytes_for_text, check_bytes
 
 ZIP = b"PK\x03\x04"
 COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
@@ -24,6 +25,8 @@ HEAD_BYTES = 4096
 BLOCK_BYTES = 1 << 24
 # The expanded bytes are held while at least as many again are made of them.
 COPIES = 2
+# A block that expands by more, such as rows of zeros, says little about the rest of its file.
+USUAL_EXPANSION = 10
 AGAIN = "Save or copy it again."
 
 
@@ -67,15 +70,25 @@ def size_of(file: IO[bytes]) -> int:
     return size
 
 
-def _expanded(stream: IO[bytes], packed: IO[bytes]) -> IO[bytes]:
-    """These formats do not state their full size, so it is projected from the part read."""
-    total, content = size_of(packed), io.BytesIO()
+def _expanded(stream: IO[bytes], packed: IO[bytes], size: int | None = None) -> IO[bytes]:
+    """The content, unless the part read so far shows that the whole cannot be read.
+
+    ``size`` is that of the content, which only zip states.
+    """
+    total, content, needed = size_of(packed), io.BytesIO(), 0.0
+    start, rates = packed.tell(), []  # the memory that each packed byte costs
     while part := stream.read(BLOCK_BYTES):
         content.write(part)
-        projected = content.tell() * total / packed.tell()
-        check_bytes(COPIES * projected - content.tell())
-        if content.tell() == len(part) and b"\0" not in part[:HEAD_BYTES]:
-            check_text(part[-SAMPLE_BYTES:], projected)
+        cost = (COPIES - 1) * len(part) if b"\0" in part else bytes_for_text(io.BytesIO(part))
+        needed, held, end = needed + cost, content.tell(), packed.tell()
+        if len(part) < USUAL_EXPANSION * (end - start):
+            rates.append((len(part) + cost) / (end - start))
+        start = end
+        if needed > memory.available_bytes():
+            whole = size or held * total / end
+            check_bytes(needed * whole / held + whole - held)
+        elif len(rates) > 1:  # the first may be partly zeros
+            check_bytes(needed + min(rates[-2:]) * (total - end))
     content.seek(0)
     return content
 
@@ -86,7 +99,7 @@ def _only_member(file: IO[bytes]) -> IO[bytes]:
         members = [member for member in archive.infolist() if _is_visible_file(member)]
         check_bytes(COPIES * sum(member.file_size for member in members))
         if len(members) == 1:
-            return io.BytesIO(archive.read(members[0]))
+            return _expanded(archive.open(members[0]), file, members[0].file_size)
     names = [member.filename for member in members]
     if not {"[Content_Types].xml", "content.xml"}.intersection(names):
         raise ValueError(

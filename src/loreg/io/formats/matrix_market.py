@@ -21,14 +21,18 @@ def read(source: Source) -> Table:
     from scipy.io import mminfo, mmread  # slow to import
 
     # scipy takes only ASCII with Unix line endings, and no blank line in the header.
+    lines = (f"{entry}\n".encode() for line in source.lines() if (entry := line.strip()))
     content = io.BytesIO()
-    for line in source.lines():
-        if entry := line.strip():
-            content.write(f"{entry}\n".encode())
+    for line in lines:
+        content.write(line)
+        if not line.startswith(b"%"):  # the sizes
+            break
     with reading("Matrix Market"):
         height, width, entries, *_ = mminfo(io.BytesIO(content.getvalue()))
         check_cells(height, width)
         check_bytes(BYTES_FOR_ENTRY * entries)
+    content.writelines(lines)
+    with reading("Matrix Market"):
         matrix = mmread(io.BytesIO(content.getvalue()))
     table = bare_table(matrix)
     table.variables_in_rows = "cellranger" in source.first_lines

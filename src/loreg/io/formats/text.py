@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import IO
 
+from loreg.exceptions import warn
 from loreg.io.cells import Cells, Row, TextCells
+from loreg.io.kinds import PADDING
 from loreg.io.options import needs_option, option
-from loreg.io.sizes import SAMPLE_BYTES, check_text
-from loreg.io.unpacking import head_of, size_of
+from loreg.io.sizes import bytes_for_text, check_bytes
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -23,6 +24,9 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Bytes that every binary format has, and text has not.
+CONTROL = re.compile(rb"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+WORD = re.compile(r"[^\W\d_]{2}")
 COMMENT = re.compile(r"#( |[^\t]*$)")
 # MaxQuant lists every spectrum of a protein in one cell, beyond the csv module's own limit.
 LONGEST_CELL = 1 << 24
@@ -77,7 +81,7 @@ def _unmarked_encoding(head: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
-    if even or odd:
+    if (even or odd) and CONTROL.search(head):
         raise ValueError(
             "This is not a table in a known format, or its start is damaged. Save it as CSV, "
             "xlsx or parquet."
@@ -86,9 +90,9 @@ def _unmarked_encoding(head: bytes) -> str:
 
 
 def decoded_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
-    check_text(head_of(file, SAMPLE_BYTES), size_of(file))
+    check_bytes(bytes_for_text(file))
     try:
-        yield from _lines(file, encoding, "strict")
+        yield from _undamaged(_lines(file, encoding, "strict"))
     except UnicodeError:
         numbered = enumerate(_lines(file, encoding, "replace"), 1)
         number, line = next((each for each in numbered if "\ufffd" in each[1]), (1, ""))
@@ -100,6 +104,30 @@ def decoded_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
             "Central European, cp1251 for Cyrillic.",
             "encoding",
         ) from None
+
+
+def _undamaged(lines: Iterator[str]) -> Iterator[str]:
+    """A crash or a broken copy leaves NUL bytes in place of digits, or of whole rows.
+
+    They do no harm below the last row, or singly in a cell of words.
+    """
+    for number, line in enumerate(lines, 1):
+        if "\0" in line:
+            if not any(rest.strip(PADDING) for rest in chain([line], lines)):
+                warn(
+                    f"From line {number} on, the file has only NUL (zero) bytes, which are left "
+                    "out. If it should have more rows, copy it again."
+                )
+                return
+            pieces = line.split("\0")[:-1]
+            cells = (re.split(r"[,;\t|]", piece)[-1] for piece in pieces)
+            if number == 1 or not all(map(WORD.search, cells)):
+                place = f"after {pieces[0][-20:]!r}" if pieces[0] else "at its start"
+                raise ValueError(
+                    f"Line {number} has a NUL (zero) byte {place}, which may have replaced some "
+                    "of the table. Copy the file again, or correct that line."
+                )
+        yield line
 
 
 def _lines(file: IO[bytes], encoding: str, errors: str) -> Iterator[str]:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import IO, Any
 
 from loreg.exceptions import listing
-from loreg.io.cells import Cells
+from loreg.io.cells import Cells, Row
 from loreg.io.formats.text import NUMERIC
 from loreg.io.formats.trial import trial
 from loreg.io.options import ReadOptions, needs_option, option
@@ -26,9 +26,20 @@ class Sheet:
     title: str
     is_visible: bool
     rows: Callable[[], Iterable[Sequence[Any]]]
+    blank: str | None = None
+
+    def filled_rows(self) -> Iterator[Row]:
+        """The rows that hold something. A coloured cell can add 16,000 blanks to each row."""
+        for line, row in enumerate(self.rows(), 1):
+            if filled := len(row) - row.count(self.blank):
+                end = filled
+                while len(start := row[:end]) - start.count(self.blank) < filled:
+                    end *= 2
+                yield line, start
 
     def has(self, test: Callable[[object], bool]) -> bool:
-        return any(test(cell) for row in self.rows() for cell in row if cell not in (None, ""))
+        cells = (cell for _, row in self.filled_rows() for cell in row)
+        return any(test(cell) for cell in cells if cell not in (None, ""))
 
 
 def sheet_cells(file: IO[bytes], options: ReadOptions) -> Cells:
@@ -46,7 +57,7 @@ def sheet_cells(file: IO[bytes], options: ReadOptions) -> Cells:
         tables = [title for title, sheet in filled.items() if sheet.has(is_mark)] or list(filled)
         chosen = tables[0] if options.sheet is None and len(tables) == 1 else options.sheet
         if chosen in filled:
-            cells = StoredCells.from_rows(enumerate(filled[chosen].rows(), 1))
+            cells = StoredCells.from_rows(filled[chosen].filled_rows())
             cells.notes.append(f"sheet {chosen!r} of an {kind} workbook")
             if others := [title for title in filled if title != chosen]:
                 cells.notes.append(f"left out sheet(s) {listing(others)}")
@@ -93,5 +104,4 @@ def _other_sheets(file: IO[bytes]) -> Iterator[Sheet]:
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            rows = [row if row.count("") < len(row) else [] for row in rows]
-            yield Sheet(about.name, about.visible == SheetVisibleEnum.Visible, rows.__iter__)
+            yield Sheet(about.name, about.visible == SheetVisibleEnum.Visible, rows.__iter__, "")
