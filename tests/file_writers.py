@@ -213,6 +213,12 @@ def spectral_counts(frame):
     return by_variable(frame.add_prefix("MS/MS count ", axis=0), "Protein IDs", before)
 
 
+def mothur(frame, label="0.03", header=True):
+    about = pd.DataFrame({"label": label, "Group": frame.index, "numOtus": frame.shape[1]})
+    table = about.set_axis(frame.index).join(frame)
+    return table.to_csv(sep="\t", index=False, header=header, float_format="%.15g")
+
+
 def xlsb(frame, path):
     """The fewest records of Microsoft's [MS-XLSB] that make a workbook."""
 
@@ -265,6 +271,7 @@ WRITERS = {
     "sparse BIOM 1": partial(biom_json, kind="sparse"),
     "BIOM 2": biom_hdf5,
     "MaxQuant": text(spectral_counts),
+    "mothur": text(mothur),
     "SPSS": spss,
     "compressed SPSS": partial(spss, compress=True),
     "Stata": stata,

@@ -72,3 +72,21 @@ def test_a_sheet_without_names_is_matched_by_position(tmp_path):
         result = adjusted(data, confounds)
         assert "matched by position" in result.summary
         pd.testing.assert_frame_equal(result.edges, expected)
+
+
+def test_mothurs_counts_give_the_network_of_their_plain_table(tmp_path):
+    result = run(tmp_path, "network", CASES / "mothur.shared", "--log-ratio")
+    assert "100 samples of 20 variables" in result.summary
+    plain = pd.read_csv(CASES / "mothur.shared", sep="\t", index_col="Group").filter(like="Otu0")
+    assert result.edges.equals(run(tmp_path, "network", plain, "--log-ratio", "--force").edges)
+
+
+@pytest.mark.parametrize("written_in", ["cp1252", "utf-8"])
+def test_the_encoding_reaches_both_sheets(tmp_path, written_in):
+    samples, variables = tmp_path / "samples.csv", tmp_path / "variables.csv"
+    samples.write_text((CASES / "sheet_cp1252.csv").read_text("cp1252"), written_in)
+    variables.write_text("name,unité\n" + "".join(f"v{at},µg\n" for at in range(1, 7)), written_in)
+    options = ["--sample-sheet", samples, "--variable-sheet", variables, "--encoding", "cp1252"]
+    result = run(tmp_path, "network", CASES / "sheet_data.csv", *options, "--covariates", "site")
+    assert result.code == 0
+    assert set(written(result, "nodes")["unité"]) == {"µg"}

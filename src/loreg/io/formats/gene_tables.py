@@ -27,7 +27,7 @@ CONNECTIVITY_MAP_MISSING = -666
 def read_gct(source: Source) -> Table:
     cells = source.cells(usually_tabs=True)
     rows = cells.filled_rows()
-    rows = rows[rows > _row_matching(cells, GCT)]
+    rows = rows[rows > row_matching(cells, GCT)]
     sizes = " ".join(cells.row(rows[0])).split() if len(rows) else []
     if len(sizes) not in (2, 4) or not all(map(str.isdecimal, sizes)) or len(rows) < 3:
         raise ValueError(
@@ -76,14 +76,14 @@ def read_otu_table(source: Source) -> Table:
 
 def under_matching_row(source: Source, mark: str) -> Table:
     cells = source.cells(usually_tabs=True)
-    header = _row_matching(cells, mark)
+    header = row_matching(cells, mark)
     table = table_under(cells, header, header + 1)
     table.name_columns = table.columns.positions[:1].tolist()
     table.variables_in_rows = True
     return table
 
 
-def _row_matching(cells: Cells, mark: str) -> int:
+def row_matching(cells: Cells, mark: str) -> int:
     rows: np.ndarray = cells.filled_rows()[:FIRST_ROWS]
     for row in rows:
         if re.match(mark, "\t".join(cells.row(row)).strip(), re.IGNORECASE):

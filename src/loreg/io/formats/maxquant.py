@@ -11,14 +11,26 @@ from loreg.io.options import choose
 
 # In order of preference. R turns each space into a point, hence the wildcards.
 QUANTITIES = (
-    *("LFQ intensity", "Reporter intensity corrected", "Ratio H/L normalized"),
+    *(
+        "LFQ intensity",
+        "Reporter intensity corrected",
+        "Reporter intensity",
+        "Ratio H/L normalized",
+    ),
     *("Intensity", "iBAQ", "MS/MS count"),
 )
-MARK = r'^"?Protein.IDs\b(?=.*\b(Peptide.counts|Majority.protein|Reverse\b)).*\b(Intensity|iBAQ)\b'
+MARK = (
+    r'^"?Protein.IDs\b(?=.*\b(Peptide.counts|Majority.protein|(Reverse|Decoy)\b))'
+    r".*\b(Intensity|iBAQ)\b"
+)
 DESCRIPTION = re.compile(r"(?i:Protein.IDs|Majority.protein.IDs|(Protein|Gene).names)")
-FLAG = re.compile(r"(?i:Reverse|(Potential.)?contaminant|Only.identified.by.site)")
+# Version 2.8 renamed Reverse to Decoy.
+FLAG = re.compile(r"(?i:Reverse|Decoy|(Potential.)?contaminant|Only.identified.by.site)")
+DECOY_PREFIX = "REV__"
 # What follows a quantity's name in a column that is no run: the total of a SILAC label, or a count.
 NO_RUN = re.compile(r"[LMH]|peptides")
+# A channel has a number. "Reporter intensity count 1" is another quantity.
+NO_CHANNEL = re.compile(r"\D.*")
 
 
 def read(source: Source) -> Table:
@@ -28,7 +40,9 @@ def read(source: Source) -> Table:
     present = [quantity for quantity in QUANTITIES if any(runs[quantity])]
     if not present:
         raise ValueError("This MaxQuant file has totals, and no runs. Name each as an experiment.")
-    quantity = choose("field", present, "field", options.field or present[0], table.notes)
+    # Fields can be chosen by number, and the others keep those that they had in 0.3.0.
+    numbered = sorted(present, key="Reporter intensity".__eq__)
+    quantity = choose("field", numbered, "field", options.field or present[0], table.notes)
 
     is_flagged = np.zeros(len(table.rows), dtype=bool)
     for index in np.flatnonzero(table.titled(FLAG)).tolist():
@@ -36,8 +50,11 @@ def read(source: Source) -> Table:
         if marked.any():
             table.notes.append(f"left out {marked.sum():,} protein(s) marked {titles[index]!r}")
         is_flagged |= marked
-    table.left_out.update(np.array(table.column(0))[is_flagged].tolist())
-    table.rows.drop(is_flagged)
+    proteins = np.array(table.column(0))
+    if (unmarked := np.char.startswith(proteins, DECOY_PREFIX) & ~is_flagged).any():
+        table.notes.append(f"left out {unmarked.sum():,} decoy(s) named {DECOY_PREFIX}")
+    table.left_out.update(proteins[is_flagged | unmarked].tolist())
+    table.rows.drop(is_flagged | unmarked)
 
     describes = table.titled(DESCRIPTION)
     table.annotation_columns = table.columns.positions[describes].tolist()
@@ -50,7 +67,8 @@ def read(source: Source) -> Table:
 
 def _run(quantity: str, title: str) -> str:
     found = re.fullmatch(re.sub(r"\W", ".", quantity) + r"[ ._](.+)", title, re.IGNORECASE)
-    return "" if found is None or NO_RUN.fullmatch(found[1]) else found[1]
+    no_run = NO_CHANNEL if quantity.startswith("Reporter") else NO_RUN
+    return "" if found is None or no_run.fullmatch(found[1]) else found[1]
 
 
 def _counted_once(quantity: str, runs: list[str]) -> list[str]:
