@@ -7,6 +7,23 @@ from contextlib import contextmanager
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
+# How the names of unfinished files and folders start.
+PARTIAL = ".partial-"
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Make a failed write name ``path``, where it would name no file or an unfinished one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or PARTIAL not in str(error.filename or PARTIAL):
+            raise
+        problem = (
+            f"Writing failed ({os.strerror(error.errno)}). Check the free space and your "
+            "permissions, or write to another place"
+        )
+        raise OSError(error.errno, problem, error.filename2 or str(path)) from None
 
 
 @contextmanager
@@ -15,12 +32,13 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     # Processes on different machines can share both a folder and a process id.
-    partial = target.with_name(f".partial-{secrets.token_hex(6)}-{target.name}")
-    try:
-        yield partial
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    partial = target.with_name(f"{PARTIAL}{secrets.token_hex(6)}-{target.name}")
+    with writing(target):
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -1,14 +1,27 @@
 """Every command writes all of its results or none, and harms nothing else."""
 
+import errno
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from commands import CHAIN, contents, run
 
+from loreg.files import atomic_output
 from loreg.network.export import writers as export
 
 TABLE = CHAIN.assign(arm=np.resize([1, 2], len(CHAIN)))
 SMALLER = TABLE[["a", "b", "arm"]]
 NEEDED = {"fit": [], "network": [], "compare": ["--group", "arm"]}
+WITH_SMALL_FILES = """
+import resource, sys
+from loreg.cli import fit, main
+
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+sys.exit(main(sys.argv[1:]))
+"""
 
 
 @pytest.fixture(params=NEEDED)
@@ -49,6 +62,34 @@ def test_a_full_disk_changes_nothing(command, tmp_path, monkeypatch):
     assert contents(out) == before
     assert command(TABLE, out=tmp_path / "new" / "folder").code == 1
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data.csv", "out"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no limit on the size of files")
+def test_a_write_that_the_system_stops_gives_one_line_with_the_folder(tmp_path):
+    CHAIN.to_csv(tmp_path / "data.csv", index=False)
+    command = [sys.executable, "-c", WITH_SMALL_FILES, "fit", "data.csv", "--out", "my/results"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert ended.returncode == 1 and ended.stderr.count("\n") == 1
+    assert ended.stderr.startswith("loreg: error: my/results: Writing failed (File too large).")
+    assert [path.name for path in tmp_path.iterdir()] == ["data.csv"]
+
+
+def test_a_denied_write_names_no_hidden_folder(command, tmp_path, monkeypatch):
+    def deny(path, *_):
+        raise PermissionError(errno.EACCES, "Permission denied", path)
+
+    monkeypatch.setattr(os, "mkdir", deny)
+    messages = command(TABLE).messages
+    assert f"error: {tmp_path / 'out'}: Writing failed (Permission denied)" in messages
+
+
+def test_one_file_that_fails_is_named_and_so_is_an_input(tmp_path):
+    with pytest.raises(FileNotFoundError) as caught, atomic_output(tmp_path / "result") as partial:
+        (partial / "inner").write_text("")
+    assert caught.value.filename == str(tmp_path / "result")
+    with pytest.raises(FileNotFoundError) as caught, atomic_output(tmp_path / "result"):
+        (tmp_path / "input").read_text()
+    assert caught.value.filename == str(tmp_path / "input")
 
 
 def test_a_sheet_is_never_replaced(tmp_path):

@@ -1,6 +1,7 @@
 """The ``loreg`` command: its subcommands, and how it ends."""
 
 import argparse
+import gc
 import io
 import signal
 import sys
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from loreg import __version__
 from loreg.cli import options, study
 from loreg.cli.remedies import with_flags
-from loreg.exceptions import remedy_of
+from loreg.exceptions import remedy_of, shortened
 from loreg.interrupts import stop_signals
 
 NETWORK_EPILOG = """\
@@ -134,19 +135,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     with stop_signals(signal.SIG_DFL):
         arguments, others = build_parser().parse_known_args(argv)
         if others and arguments.command != "study":
-            build_parser().parse_args(argv)  # for its error
+            build_parser().error(shortened(f"unrecognized arguments: {' '.join(others)}"))
         # Seconds of imports, which --help can skip.
         command = import_module(f"loreg.cli.{arguments.command}")
+        hook = sys.unraisablehook
         try:
             if command is study:
                 return study.run(arguments, others)
             command.run(arguments)
         except OSError as error:
-            problem = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+            text = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+            problem = shortened(text)
+            # Half-finished writers fail again when they are collected, each with a traceback.
+            sys.unraisablehook = lambda failure: None
         except (ValueError, ArithmeticError, MemoryError, ImportError) as error:
             text = str(error) or "There is not enough memory. Keep fewer variables."
             problem = with_flags(text, remedy_of(error), arguments.command)
         else:
             return 0
+    if sys.unraisablehook is not hook:
+        gc.collect()
+        sys.unraisablehook = hook
     print(f"loreg: error: {problem}", file=sys.stderr)
     return 1

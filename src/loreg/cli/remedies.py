@@ -4,7 +4,9 @@ import shlex
 from collections.abc import Iterable
 
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
+from loreg.exceptions import shortened
 
+LONGEST_FLAGS = 400
 CHOICE_OF_DATA = {name: flag(name) for name in ("transpose", "exclude")}
 TESTING = {name: flag(name) for name in (*ANALYSIS, *LABELS, "sensitivity")}
 MATRIX = {"correlation": "--n-samples", "n_samples": "--n-samples"}
@@ -38,4 +40,5 @@ def with_flags(text: str, remedies: Iterable[str], command: str) -> str:
         for remedy in remedies
         if remedy in known
     )
-    return f"{text} (See {' and '.join(flags)}.)" if flags else str(text)
+    text = shortened(str(text))
+    return f"{text} (See {shortened(' and '.join(flags), LONGEST_FLAGS)}.)" if flags else text

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from loreg.exceptions import listing, remedy_of, with_remedy
+from loreg.exceptions import listing, remedy_of, shortened, with_remedy
 from loreg.files import PathLike
+from loreg.io.sizes import SMALLER_FILE
 
 # What ``exclude`` takes besides names, so that a long list never has to be typed.
 ALL_TEXT, ALL_REPEATED, ALL_UNNAMED = ":text", ":repeated", ":unnamed"
@@ -83,8 +84,10 @@ def naming(path: PathLike, instead_of_options: str | None = None) -> Iterator[No
     try:
         yield
     except MemoryError as error:
-        raise MemoryError(f"{path}: {str(error) or 'There is not enough memory.'}") from None
+        # A library says "malloc failed", or nothing.
+        text = error if hasattr(error, "remedy") else f"It does not fit in memory. {SMALLER_FILE}"
+        raise with_remedy(MemoryError(f"{path}: {text}")) from None
     except ValueError as error:
         if instead_of_options and (problem := getattr(error, "problem", None)):
-            raise ValueError(f"{path}: {problem} {instead_of_options}") from None
+            raise ValueError(shortened(f"{path}: {problem} {instead_of_options}")) from None
         raise with_remedy(ValueError(f"{path}: {error}"), *remedy_of(error)) from error.__cause__

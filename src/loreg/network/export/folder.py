@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from loreg.files import PARTIAL, writing
 from loreg.interrupts import stop_signals
 from loreg.network.export.graphml import OPENING
 from loreg.network.export.writers import (
@@ -98,7 +99,8 @@ def staged_folder(
 ) -> Iterator[Path]:
     """Yield a hidden folder, whose files move to ``folder`` once they are all written."""
     with (
-        TemporaryDirectory(prefix=".partial-loreg-", dir=_nearest_existing(folder)) as staging,
+        writing(folder),
+        TemporaryDirectory(prefix=f"{PARTIAL}loreg-", dir=_nearest_existing(folder)) as staging,
         stop_signals(partial(_discard_and_stop, staging)),
     ):
         yield Path(staging)
