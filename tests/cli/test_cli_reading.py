@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -90,3 +92,23 @@ def test_the_encoding_reaches_both_sheets(tmp_path, written_in):
     result = run(tmp_path, "network", CASES / "sheet_data.csv", *options, "--covariates", "site")
     assert result.code == 0
     assert set(written(result, "nodes")["unité"]) == {"µg"}
+
+
+MAPPED_BY_A_COMMAND = """
+import resource, sys
+from loreg.cli import main
+
+resource.setrlimit(resource.RLIMIT_AS, (10**12, 10**12))
+main(["network", "absent.csv", "--out", sys.argv[1]])
+
+import psutil, pyarrow
+before = psutil.Process().memory_info().vms
+pyarrow.allocate_buffer(1000)
+print(pyarrow.default_memory_pool().backend_name, psutil.Process().memory_info().vms - before < 1e8)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+def test_under_a_ulimit_arrow_reserves_no_room_that_the_table_needs(tmp_path):
+    command = [sys.executable, "-c", MAPPED_BY_A_COMMAND, tmp_path / "out"]
+    assert subprocess.check_output(command, text=True).split() == ["system", "True"]

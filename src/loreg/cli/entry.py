@@ -3,6 +3,7 @@
 import argparse
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Callable, Sequence
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from loreg import __version__
 from loreg.cli import options, study
 from loreg.cli.remedies import with_flags
+from loreg.data.memory import left_by_ulimits
 from loreg.exceptions import remedy_of, shortened
 from loreg.interrupts import stop_signals
 
@@ -136,6 +138,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments, others = build_parser().parse_known_args(argv)
         if others and arguments.command != "study":
             build_parser().error(shortened(f"unrecognized arguments: {' '.join(others)}"))
+        if any(left_by_ulimits()):  # Arrow's own allocator maps 1 GB at once
+            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         # Seconds of imports, which --help can skip.
         command = import_module(f"loreg.cli.{arguments.command}")
         hook = sys.unraisablehook

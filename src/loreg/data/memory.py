@@ -15,10 +15,10 @@ OWN_CGROUP = Path("/proc/self/cgroup")
 def available_bytes() -> float:
     """Free memory, or what a container, cluster job or ulimit leaves this process if less."""
     free = psutil.virtual_memory().available
-    return max(0, min(free, _cgroup_limit() - _resident_bytes(), *_left_by_ulimits()))
+    return max(0, min(free, _cgroup_limit() - _resident_bytes(), *left_by_ulimits()))
 
 
-def _left_by_ulimits() -> Iterator[float]:
+def left_by_ulimits() -> Iterator[float]:
     """``ulimit -v`` and ``ulimit -d`` count what is mapped, whether it is in use or not."""
     process = psutil.Process()
     if hasattr(process, "rlimit"):  # macOS and Windows enforce neither
