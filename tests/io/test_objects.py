@@ -27,11 +27,11 @@ def test_each_type_of_r_column(name):
         "count": [4, 2, np.nan, 7],
         "smokes": [1, 0, np.nan, 1],
         "pain": [4, 1, np.nan, 2],
-        "dose": [10.0, 20, 10, 5],
         "scaled": [-1.5, -0.5, 0.5, 1.5],
     }
     pd.testing.assert_frame_equal(data.values, pd.DataFrame(expected, list("abcd")))
-    assert data.sample_annotations.loc["a"].to_dict() == {"visit": "2024-01-31", "site": "Bâle"}
+    annotations = {"visit": "2024-01-31", "site": "Bâle", "dose": "10"}
+    assert data.sample_annotations.loc["a"].to_dict() == annotations
 
 
 def test_a_workspace_lists_its_tables():

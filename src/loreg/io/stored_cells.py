@@ -6,8 +6,19 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from loreg.io.annotations import MISSING_WORDS
 from loreg.io.cells import CELLS_IN_CHUNK, Cells, Row, block, encoded, in_chunks
-from loreg.io.kinds import BLANK, MISSING, STORED, WHOLE, kinds_of, normalized, numbers_of, trimmed
+from loreg.io.kinds import (
+    BLANK,
+    MISSING,
+    STORED,
+    TEXT,
+    WHOLE,
+    kinds_of,
+    normalized,
+    numbers_of,
+    trimmed,
+)
 from loreg.io.sizes import check_cells
 
 LARGEST_EXACT_INTEGER = 2**53
@@ -37,7 +48,7 @@ class StoredCells(Cells):
     ) -> Self:
         check_cells(height, width)
         values, words = np.empty((height, width), order="F"), []
-        orders = {}
+        categories = {}
         for position, column in zip(range(width), columns, strict=True):
             if _fits_floats(column):
                 values[:, position] = np.asarray(column, dtype=float)
@@ -47,11 +58,24 @@ class StoredCells(Cells):
                     map(as_text, pd.Series(column).astype(object).where(pd.notna(column), "nan"))
                 )
                 words.append((np.arange(height), np.full(height, position), text))
-                if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
-                    orders[position] = list(map(as_text, column.dtype.categories))
+                if isinstance(column.dtype, pd.CategoricalDtype):
+                    categories[position] = column.dtype, text
         cells = cls(values, words)
-        cells.orders = orders
+        for position, (kind, text) in categories.items():
+            cells._declare_categories(position, kind, text)
         return cells
+
+    def _declare_categories(self, column: int, kind: pd.CategoricalDtype, text: list[str]) -> None:
+        """Unordered categories are text even if they spell numbers, and have an empty order."""
+        labels = list(map(as_text, kind.categories))
+        blanks = {"nan", *(label for label in labels if normalized(label).lower() in MISSING_WORDS)}
+        levels = [label for label in labels if label not in blanks]
+        if not kind.ordered:
+            self.kinds[~pd.Index(text, dtype=object).isin(blanks), column] = TEXT
+            self.orders[column] = []
+        # Numbers in their own order also say how far apart they are, so they stay numbers.
+        elif not pd.Index(pd.to_numeric(levels, errors="coerce")).is_monotonic_increasing:
+            self.orders[column] = levels
 
     @classmethod
     def from_rows(cls, rows: Iterable[Row]) -> Self:

@@ -39,8 +39,10 @@ DAYS = ("not at all", "several days", "more than half the days", "nearly every d
 YES_NO = ("no|false", "yes|true")
 NO_ANSWER = MISSING_WORDS | {
     *("don't know", "do not know", "not applicable", "no answer", "refused"),
-    *("prefer not to say", "prefer not to answer"),
+    *("prefer not to say", "prefer not to answer", "dont know", "don't know/not sure"),
+    *("don't know/refused", "does not apply", "no response", "not answered", "(missing)"),
 }
+MOST_SHOWN = 20
 # A scale is the step of each of its words.
 Scale = dict[str, int]
 
@@ -59,6 +61,12 @@ def _scale(levels: Sequence[str]) -> Scale:
     return {folded(word): step for step, word in enumerate(levels)}
 
 
+def _without_non_answers(order: list[str]) -> list[str]:
+    """An order must put "don't know" somewhere. Only between two answers is it meant as a step."""
+    answers = [at for at, word in enumerate(order) if folded(word) not in NO_ANSWER]
+    return order[answers[0] : answers[-1] + 1] if answers else []
+
+
 def words_in(table: Table, index: int) -> set[str]:
     _, labels = table.cells.factorized(table.columns.positions[index], table.rows.positions)
     return set(map(folded, labels)) - NO_ANSWER
@@ -71,11 +79,14 @@ def code_answers(table: Table, options: ReadOptions) -> None:
         raise needs_option("A word is twice in levels (--levels).", "Give it once.", "levels")
     usual = [] if ALL_TEXT in options.exclude else USUAL
     scales, members, others = [*given, *usual], defaultdict(list), {}
-    is_candidate = (table.kinds() == TEXT).any(axis=0) & ~table.columns.named(options.labels)
+    has_text = (table.kinds() == TEXT).any(axis=0)
+    has_categories = np.isin(table.columns.positions, list(table.cells.orders))
+    is_candidate = (has_text | has_categories) & ~table.columns.named(options.labels)
     for index in np.flatnonzero(is_candidate & (not table.variables_in_rows)).tolist():
         words = words_in(table, index)
-        order = table.cells.orders.get(table.columns.positions[index], [])
-        stored = [_scale(order)] if usual and len(_scale(order)) == len(order) else []
+        order = _without_non_answers(table.cells.orders.get(table.columns.positions[index], []))
+        is_wanted = usual or not has_text[index]
+        stored = [_scale(order)] if is_wanted and len(_scale(order)) == len(order) else []
         # A column that is all "yes", as for consent, is no item.
         candidates = [*given, *stored, *(usual if len(words) > 1 else usual[:-1])]
         scale = next((each for each in candidates if _fits(words, each)), None)
@@ -119,6 +130,7 @@ def _code(table: Table, indices: list[int], scale: Scale, is_usual: bool) -> Non
         table.answers[position] = np.array([coding.get(word, np.nan) for word in words])[codes]
         table.cells.kinds[rows, position] = MISSING
     shown = [f"{word} = {code}" for word, code in coding.items()]
+    shown = shown if len(shown) <= MOST_SHOWN else [*shown[: MOST_SHOWN - 1], "...", shown[-1]]
     shown += [f"{word} = missing" for word in sorted(seen - set(coding) - MISSING_WORDS)]
     table.notes.append(f"coded {listing(map(table.title, indices))} as {', '.join(shown)}")
 

@@ -3,10 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from loreg.exceptions import listing, warn
+from loreg.io.annotations import MISSING_WORDS
 from loreg.io.axes import Table
-from loreg.io.kinds import MISSING, TEXT, is_number, is_whole
+from loreg.io.kinds import MISSING, TEXT, is_number, is_whole, kinds_of, trimmed
 from loreg.io.options import ALL_TEXT, ReadOptions, needs_option, option
 from loreg.io.plain.answers import code_answers, levels_hint, words_in
 from loreg.io.plain.row_names import IDENTIFIER_NAME, QUANTITY, holds_distinct_words, use_as_names
@@ -41,7 +43,7 @@ def set_annotations_aside(table: Table, options: ReadOptions, text_is_annotation
             _take_late_names(table, options)
             chosen = _hold_text(table, all_text)
             _check_losses(table, chosen, options)
-            titles += table.set_columns_aside(chosen, options.decimal)
+            titles += _set_text_aside(table, chosen)
         _reject_columns_of_text(table, text_is_annotation)
     if text_is_annotation and not len(table.columns):
         raise ValueError("No column of numbers is left.")
@@ -106,9 +108,27 @@ def _hold_text(table: Table, even_if_mistyped: bool) -> np.ndarray:
     kinds = table.kinds()
     chosen = (kinds == TEXT).any(axis=0)
     if not even_if_mistyped:
-        for index in np.flatnonzero(chosen).tolist():
+        are_categories = np.isin(table.columns.positions, list(table.cells.orders))
+        for index in np.flatnonzero(chosen & ~are_categories).tolist():
             chosen[index] = not is_mistyped(table.column(index), kinds[:, index])
     return chosen
+
+
+def _set_text_aside(table: Table, chosen: np.ndarray) -> list[str]:
+    """Categories that are labelled by numbers stay text too, so no line is fitted through them."""
+    titles, numbered = [], []
+    for index in np.flatnonzero(chosen).tolist():
+        position = table.columns.positions[index]
+        codes, labels = table.cells.factorized(position, table.rows.positions)
+        words = [np.nan if label.lower() in MISSING_WORDS else label for label in labels]
+        titles.append(table.title(index))
+        table.rows.annotate(titles[-1], pd.Series(words).iloc[codes])
+        if position in table.cells.orders and is_number(kinds_of(trimmed([*labels]))).mean() > 0.5:
+            numbered.append(titles[-1])
+    if numbered:
+        table.notes.append(f"the file declares {listing(numbered)} to be categories, not numbers")
+    table.columns.drop(chosen)
+    return titles
 
 
 def is_mistyped(cells: list[str], kinds: np.ndarray) -> bool:
