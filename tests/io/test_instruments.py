@@ -46,6 +46,8 @@ FORMS = {
     "numbered samples": (mothur(NUMBERED, "1"), NUMBERED),
     "R's write.csv": (SHARED.to_csv(quoting=2), OTUS),
     "R's write.table": (SHARED.to_csv(sep=" ", index_label=False), OTUS),
+    "renamed": (mothur(OTUS).replace("numOtus", "num_otus"), OTUS),
+    "rearranged": (SHARED.iloc[:, ::-1].to_csv(index=False), OTUS.iloc[:, ::-1]),
     "a column removed": (SHARED.drop(columns="Otu020").to_csv(index=False), OTUS.iloc[:, :-1]),
     "other samples under another label": (mothur(OTUS[:9]) + mothur(OTUS[9:], "x", False), OTUS),
 }
@@ -55,6 +57,11 @@ FORMS = {
 def test_forms_of_mothur(saved, form):
     text, expected = FORMS[form]
     assert_same(read_table(saved(text)), expected)
+
+
+def test_a_number_of_otus_among_other_measures_stays_a_variable(saved):
+    measures = SHARED.iloc[:, :5].set_axis(["label", "group", "num_otus", "chao", "ace"], axis=1)
+    assert "num_otus" in read_dataset(saved(measures.to_csv(index=False))).values
 
 
 @pytest.mark.parametrize("has_header", [False, True])
@@ -91,6 +98,22 @@ def test_maxquants_decoys_are_left_out(saved, proteins):
     assert table.shape == (40, 12)
     assert_same(table, runs_of(DECOYS, "LFQ intensity "))
     assert any(note.startswith("left out 3 ") for note in table.attrs["notes"])
+
+
+def test_maxquants_columns_in_another_order(saved):
+    expected, proteins = runs_of(DECOYS, "LFQ intensity "), DECOYS.reset_index()
+    assert_same(read_table(saved(proteins.to_csv())), expected)
+    assert_same(read_table(saved(proteins.iloc[:, ::-1].to_csv(index=False))), expected[::-1])
+    assert_same(read_table(saved(DECOYS.to_csv(index=False))), expected)
+
+
+def test_points_that_set_off_thousands_are_not_taken_for_three_decimals(saved):
+    channels = REPORTERS.filter(regex=r"^Majority|intensity \d|^Intensity")
+    grouped = channels.map(lambda cell: cell if isinstance(cell, str) else f"{cell:,}")
+    path = saved(grouped.to_csv(sep="\t").replace(",", "."))
+    with pytest.raises(ValueError, match="decimal or set off thousands"):
+        read_table(path)
+    assert_same(read_table(path, decimal=","), runs_of(REPORTERS, "Reporter intensity "))
 
 
 def test_reporter_channels_are_read_without_their_counts(saved):

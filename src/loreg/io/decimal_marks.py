@@ -34,7 +34,7 @@ def decimal_mark(cells: Cells, rows: np.ndarray, columns: np.ndarray, given: str
             f"The numbers mix decimal marks: {example(misfits[','])} and {example(misfits['.'])}. "
             "Use one mark throughout."
         )
-    doubtful = _doubtful_kinds(seen, possible, cells.delimiter)
+    doubtful = _doubtful_kinds(seen, possible, cells)
     if np.isin(seen, doubtful).any():
         raise needs_option(
             f"In {example(doubtful)}, the mark could be decimal or set off thousands.",
@@ -44,13 +44,15 @@ def decimal_mark(cells: Cells, rows: np.ndarray, columns: np.ndarray, given: str
     return possible[0]
 
 
-def _doubtful_kinds(seen: np.ndarray, possible: list[str], delimiter: str | None) -> list[int]:
+def _doubtful_kinds(seen: np.ndarray, possible: list[str], cells: Cells) -> list[int]:
     if possible == [","]:
         return [] if GROUPED_COMMA in seen else [POINT_OR_THOUSANDS]  # 1.234,5 settles it
     if GROUPED_POINT in seen:  # as does 1,234.5 or 1,234,567
         return []
-    # Three decimals in every cell are a fixed format, unless semicolons hint at decimal commas.
-    is_fixed_format = delimiter != ";" and not is_whole(seen).any()
-    if possible == ["."] or delimiter in (None, ",") or is_fixed_format:
+    if possible == ["."] or cells.delimiter in (None, ","):
         return [COMMA_OR_THOUSANDS]
-    return [COMMA_OR_THOUSANDS, POINT_OR_THOUSANDS]
+    # Three decimals in every cell are a fixed format, unless semicolons, or 1.234.567 in a column
+    # that is not read, hint at decimal commas.
+    if cells.delimiter == ";" or is_whole(seen).any() or GROUPED_COMMA in cells.kinds:
+        return [COMMA_OR_THOUSANDS, POINT_OR_THOUSANDS]
+    return [COMMA_OR_THOUSANDS]

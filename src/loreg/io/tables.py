@@ -60,7 +60,8 @@ def read_table(
         A workbook's sheet, an object of an R or MATLAB file, or one of several stacked tables.
     field : str or None
         Which of several quantities to read: an entry of a header with several rows, such as
-        "Close", a quantity of MaxQuant, such as "iBAQ", or a taxonomic rank, such as "genus".
+        "Close", a quantity of MaxQuant, such as "iBAQ", a taxonomic rank, such as "genus", or a
+        label of mothur.
     long : (sample, variable, value) or None
         The columns of a long table, which has a row for each sample and variable. Several
         columns may name the sample.

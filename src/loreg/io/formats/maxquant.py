@@ -19,10 +19,13 @@ QUANTITIES = (
     ),
     *("Intensity", "iBAQ", "MS/MS count"),
 )
+# The first column, or if the columns were rearranged, some that only an uncleaned table has.
 MARK = (
-    r'^"?Protein.IDs\b(?=.*\b(Peptide.counts|Majority.protein|(Reverse|Decoy)\b))'
+    r'^("?Protein.IDs\b(?=.*\b(Peptide.counts|Majority.protein|(Reverse|Decoy)\b))'
+    r"|(?=.*\bprotein.IDs\b)(?=.*\bPeptide.counts)(?=.*\b(Reverse|Decoy)\b))"
     r".*\b(Intensity|iBAQ)\b"
 )
+NAMES = re.compile(r"(?i:Protein.IDs)")
 DESCRIPTION = re.compile(r"(?i:Protein.IDs|Majority.protein.IDs|(Protein|Gene).names)")
 # Version 2.8 renamed Reverse to Decoy.
 FLAG = re.compile(r"(?i:Reverse|Decoy|(Potential.)?contaminant|Only.identified.by.site)")
@@ -50,13 +53,15 @@ def read(source: Source) -> Table:
         if marked.any():
             table.notes.append(f"left out {marked.sum():,} protein(s) marked {titles[index]!r}")
         is_flagged |= marked
-    proteins = np.array(table.column(0))
+    describes = table.titled(DESCRIPTION)
+    naming = int((table.titled(NAMES) if table.titled(NAMES).any() else describes).argmax())
+    table.name_columns = [table.columns.positions[naming]]
+    proteins = np.array(table.column(naming))
     if (unmarked := np.char.startswith(proteins, DECOY_PREFIX) & ~is_flagged).any():
         table.notes.append(f"left out {unmarked.sum():,} decoy(s) named {DECOY_PREFIX}")
     table.left_out.update(proteins[is_flagged | unmarked].tolist())
     table.rows.drop(is_flagged | unmarked)
 
-    describes = table.titled(DESCRIPTION)
     table.annotation_columns = table.columns.positions[describes].tolist()
     names = np.where(describes, titles, _counted_once(quantity, runs[quantity])).astype(object)
     table.keep(table.columns, names != "", names, options.exclude)

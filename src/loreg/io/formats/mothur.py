@@ -5,16 +5,17 @@ import re
 import numpy as np
 
 from loreg.io.axes import Table
-from loreg.io.cells import Cells
 from loreg.io.formats.gene_tables import BETWEEN, row_matching
 from loreg.io.formats.source import Source
 from loreg.io.kinds import is_number
 from loreg.io.options import choose
 from loreg.io.plain.layout import table_of, table_under
 
-MARK = r'^[",; ]*' + BETWEEN.join(["label", "Group", "num(Otu|ASV|Phylo)"])
-TITLES = ("label", "Group", "numOtus")
-LABEL = re.compile("(?i:label)")
+TITLES = ("label", "Group", r"num[ _.]?(Otu|ASV|Phylo)[a-z]*")
+AS_WRITTEN = r'[",; ]*' + BETWEEN.join(["label", "Group", "num(Otu|ASV|Phylo)"])
+# Without OTUs beside it, a column of their number is a measurement.
+EDITED = "".join(rf"(?=.*\b{title}\b)" for title in (r"(Otu|ASV|Phylo)\d+", *TITLES))
+MARK = f"^({AS_WRITTEN}|{EDITED})"
 
 
 def read(source: Source) -> Table:
@@ -23,28 +24,33 @@ def read(source: Source) -> Table:
     header, rows = row_matching(cells, MARK), cells.filled_rows()
     rows = rows[rows >= header]
     top = table_of(cells, rows[:2], header=True)
-    at = int(top.columns.positions[top.titled(LABEL).argmax()])  # after any row numbers of R's
-    labels, groups = (np.array(cells.column(column, rows)) for column in (at, at + 1))
-    is_sample = is_number(cells.kinds[rows, at + 2])
+    found = [top.titled(re.compile(title, re.IGNORECASE)) for title in TITLES]
+    if not all(map(np.any, found)):
+        raise ValueError("mothur's columns are label, Group and numOtus. Give them those names.")
+    label_at, group_at, size_at = places = [top.columns.positions[at.argmax()] for at in found]
+    labels, groups = (np.array(cells.column(at, rows)) for at in (label_at, group_at))
+    is_sample = is_number(cells.kinds[rows, size_at])
     present = list(dict.fromkeys(labels[is_sample].tolist()))
     has_repeats = len(set(groups[is_sample])) < is_sample.sum()
     if has_fields := len(present) > 1 and has_repeats:
         label = choose("label", present, "field", source.options.field or present[0], cells.notes)
-        table = _one_label(cells, rows, labels == label, at)
+        table = _one_label(top, rows, labels == label, size_at)
     else:
         table = table_under(cells, header, header + 1)
-    table.name_columns, table.annotation_columns = [at + 1], range(at + len(TITLES))
+    if top.columns.named(["", "X", "Unnamed: 0"])[0]:  # row numbers of R or pandas
+        places.append(top.columns.positions[0])
+    table.name_columns, table.annotation_columns = [group_at], places
     table.has_fields = has_fields or present == [source.options.field]
     return table
 
 
-def _one_label(cells: Cells, rows: np.ndarray, chosen: np.ndarray, at: int) -> Table:
+def _one_label(top: Table, rows: np.ndarray, chosen: np.ndarray, size_at: int) -> Table:
     """A header names the OTUs of the label below it. Those of any other label are numbered."""
     above = rows[chosen.argmax() - 1]
-    if not is_number(cells.kinds[above, at + 2]):
-        return table_of(cells, np.array([above, *rows[chosen]]), header=True)
-    table = table_of(cells, rows[chosen], header=False)
-    table.columns.drop(table.columns.positions < at)
-    count = len(table.columns) - len(TITLES)
-    table.columns.name([*TITLES, *(f"Otu{otu:0{len(str(count))}}" for otu in range(1, count + 1))])
+    if not is_number(top.cells.kinds[above, size_at]):
+        return table_of(top.cells, np.array([above, *rows[chosen]]), header=True)
+    table = table_of(top.cells, rows[chosen], header=False)
+    titles = [top.title(at) for at in np.flatnonzero(top.columns.positions <= size_at).tolist()]
+    count = len(table.columns) - len(titles)
+    table.columns.name([*titles, *(f"Otu{otu:0{len(str(count))}}" for otu in range(1, count + 1))])
     return table
