@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from loreg.cli.duration import duration_notice
 from loreg.cli.options import READING
 from loreg.cli.terminal import Account, show
 from loreg.exceptions import listing, warn, with_remedy
@@ -50,9 +51,20 @@ def state_source(account: Account, label: str, name: str, notes: Sequence[str]) 
     account.state(label, f"{name} ({'; '.join(notes)})" if notes else name)
 
 
-def state_size(account: Account, samples: int, variables: pd.Index) -> None:
+def state_size(
+    account: Account,
+    samples: int,
+    variables: pd.Index,
+    arguments: Namespace | None = None,
+    values: pd.DataFrame | None = None,
+) -> None:
+    """With a tested network's ``arguments`` and ``values``, a long wait is announced too."""
     size = f"{samples:,} samples of {len(variables):,} variables"
     account.state("Data", f"{size}: {listing(variables, 3)}")
+    if arguments is None or values is None:
+        return
+    if notice := duration_notice(values.to_numpy(dtype=float), arguments):
+        show("Time", notice)  # and not in the account, as the page must not depend on the machine
 
 
 def check_folder(arguments: Namespace) -> None:

@@ -108,7 +108,7 @@ def _infer(arguments: Namespace, inputs: Inputs, account: Account) -> InferredNe
                 f"{arguments.data} is a correlation or covariance matrix. Give the number of "
                 "samples behind it with --n-samples."
             )
-        files.state_size(account, len(values), values.columns)
+        files.state_size(account, len(values), values.columns, arguments, values)
         return infer_network(values, **options)
     if not inputs.is_correlation and len(values) != values.shape[1]:
         raise ValueError(

@@ -8,6 +8,7 @@ from loreg.data.lost_rank import LARGEST_LOST_VARIANCE
 from loreg.data.rare_columns import rare_columns
 from loreg.data.suspect_columns import FEWEST_COLUMNS
 from loreg.data.ties import MOST_TIED
+from loreg.solvers.criteria import COLLINEAR_VARIANCE
 
 # The log-ratios of two parts mirror each other.
 FEWEST_PARTS = 3
@@ -17,7 +18,7 @@ LARGEST_ANSWER = 100
 UNEQUAL_DEPTH = 0.2
 # A measured column has fractions in more of its values. Estimated counts can have them in few.
 FRACTION_SHARE = 0.25
-# The depth's sd must be so many times a column's, on the log scale, to rule out a count.
+# One standard deviation is plainly below another if that is so many times as large.
 STEADIER = 1.5
 # The most columns that are tried outside a set with equal totals.
 MOST_FOREIGN = 100
@@ -25,13 +26,11 @@ MOST_FOREIGN = 100
 
 def has_equal_totals(values: np.ndarray) -> bool:
     """Whether all rows, which must have no gaps, have the same sum up to rounding."""
-    return _is_rounding(values.sum(axis=1), values.var(axis=0))
-
-
-def _is_rounding(totals: np.ndarray, variances: np.ndarray) -> bool:
-    """By the median, as a total can also vary little because a few columns mirror each other."""
-    varying = variances[variances > 0]
-    return bool(len(varying) and totals.var() <= LARGEST_LOST_VARIANCE * np.median(varying))
+    variances = values.var(axis=0)
+    if not len(varying := variances[variances > 0]):
+        return False
+    # A total can also vary little because a few columns mirror each other.
+    return bool(values.sum(axis=1).var() <= LARGEST_LOST_VARIANCE * np.median(varying))
 
 
 def has_unequal_depths(values: np.ndarray) -> bool:
@@ -42,25 +41,29 @@ def has_unequal_depths(values: np.ndarray) -> bool:
     is_overdispersed = np.nanvar(counts, axis=0) > 2 * np.nanmean(counts, axis=0)
     if is_overdispersed.sum() < max(counts.shape[1] / 2, 2 * FEWEST_COLUMNS):
         return False
-    logs = np.log1p(counts[:, is_overdispersed])
+    return _depth_deviation(np.log1p(counts[:, is_overdispersed])) > UNEQUAL_DEPTH
+
+
+def _depth_deviation(logs: np.ndarray) -> float:
+    """A lower bound on the sd of the log depth, which is what two halves of the columns share."""
     logs = np.nan_to_num(logs - np.nanmean(logs, axis=0))
-    # What the columns' two halves share is the depth, and not the noise of either.
     first, second = (half.mean(axis=1) for half in np.array_split(logs, 2, axis=1))
-    shared = np.mean(first * second)
     chance = tuning.NOISE_ERRORS * first.std() * second.std() / np.sqrt(len(logs))
-    return bool(shared > UNEQUAL_DEPTH**2 + chance)
+    return float(np.sqrt(max(np.mean(first * second) - chance, 0)))
 
 
 def foreign_columns(values: np.ndarray) -> np.ndarray:
     """A mask of the columns that plainly are no parts of the composition that most form."""
     foreign = np.zeros(values.shape[1], dtype=bool)
-    if len(values) < SPARE_ROWS or not (values > 0).any() or (values < 0).any():
+    filled = np.nan_to_num(values[(values > 0).any(axis=1)])
+    if len(filled) < SPARE_ROWS or (filled < 0).any():
         return foreign
-    # Where the totals are equal, they leave no doubt.
-    if (outside := _outside_equal_totals(np.nan_to_num(values))) is not None:
+    if np.count_nonzero(np.ptp(filled, axis=0)) < FEWEST_PARTS or has_equal_totals(filled):
+        return foreign
+    if (outside := _outside_equal_totals(filled)).any():
         return outside
-    foreign = _fractions_among_counts(values)
-    foreign[~foreign] = _steadier_than_depth(values[:, ~foreign])
+    foreign = _fractions_among_counts(filled)
+    foreign[~foreign] = _steadier_than_depth(filled[:, ~foreign])
     return foreign
 
 
@@ -68,21 +71,29 @@ def _fractions(values: np.ndarray) -> np.ndarray:
     return values > np.floor(values)
 
 
-def _outside_equal_totals(values: np.ndarray) -> np.ndarray | None:
-    """The few columns without which all rows have the same sum, or None if there are none."""
+def _outside_equal_totals(values: np.ndarray) -> np.ndarray:
+    """The few columns, if any, without which all rows have the same sum."""
     centred = values - values.mean(axis=0)
     variances, totals = centred.var(axis=0), centred.sum(axis=1)
-    signs = np.ones(len(variances))
+    signs, margin = np.ones(len(variances)), _margin(len(values))
+    outside = signs < 0
+    rounding = COLLINEAR_VARIANCE * np.median(variances[variances > 0])
     # Each step takes out, or puts back, the column that steadies the totals most.
-    for _ in range(min(len(variances) // 2, MOST_FOREIGN) + 1):
-        if _is_rounding(totals, variances[signs > 0]):
-            return signs < 0
+    for _ in range(min(min(values.shape) // 2, MOST_FOREIGN)):
         gains = 2 * signs * (totals @ centred) / len(totals) - variances
-        if gains[best := gains.argmax()] <= 0:
+        if gains[best := gains.argmax()] <= 0 or totals.var() <= rounding:
             break
-        totals = totals - signs[best] * centred[:, best]
+        before, totals = totals.std(), totals - signs[best] * centred[:, best]
         signs[best] *= -1
-    return None
+        # Shares that were rounded, or have lost their rare columns, have only nearly equal totals.
+        if margin * totals.std() < min(before, np.sqrt(variances[signs > 0].sum())):
+            outside = signs < 0
+    return outside
+
+
+def _margin(n: int) -> float:
+    """The ratio from which two standard deviations plainly differ."""
+    return max(STEADIER, np.exp(tuning.CLEAR_ERRORS / np.sqrt(n)))
 
 
 def _fractions_among_counts(values: np.ndarray) -> np.ndarray:
@@ -96,9 +107,8 @@ def _steadier_than_depth(values: np.ndarray) -> np.ndarray:
     """A count varies at least as much as the depth does, since it is proportional to it."""
     values = values[(values > 0).any(axis=1)]
     logs = np.log(np.where(values == 0, values[values > 0].min() / 2, values))
-    # One large column sways the total, and the number of zeros sways the mean of the logs.
-    depth = min(np.log(np.nansum(values, axis=1)).std(), np.nanmean(logs, axis=1).std())
-    margin = max(STEADIER, np.exp(tuning.CLEAR_ERRORS / np.sqrt(len(values))))
+    # One large column sways the total, and the number of zeros sways the logs.
+    depth = min(np.log(values.sum(axis=1)).std(), _depth_deviation(logs))
     # Zeros, or what was put in their place, keep a rare count steady.
-    has_floor = (values == np.nanmin(values, axis=0)).mean(axis=0) > MOST_TIED
-    return ~has_floor & (margin * np.nanstd(logs, axis=0) < depth)
+    has_floor = (values == values.min(axis=0)).mean(axis=0) > MOST_TIED
+    return ~has_floor & (_margin(len(values)) * logs.std(axis=0) < depth)
