@@ -127,7 +127,7 @@ def test_two_groups_are_judged_on_the_pairs_that_differ():
     comparison = loreg.compare_networks(draw.rows, draw.labels["groups"])
     first, second = (
         -precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
-        for precision in (setting.truth.precision, draw.second.precision)
+        for precision in (setting.truth.precision, draw.later[0].precision)
     )
     expected = counted(comparison.edges(**LEVELS), None, second - first)
     row = batch(setting, "compare_networks").iloc[0]

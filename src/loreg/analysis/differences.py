@@ -1,116 +1,155 @@
-"""Testing where, and whether, the partial correlations of two groups differ."""
+"""Testing where, and whether, the partial correlations of several groups differ."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import sparse
 
 from loreg import tuning
 from loreg.analysis.evidence import Evidence, Findings, fitted_priors, is_edge, moderated
-from loreg.data.margins import gram_square_sum
 from loreg.inference import subjects
 from loreg.inference.discoveries import q_values
-from loreg.inference.pair_tests import PairTests, difference_variance, difference_z, two_sided_p
-from loreg.inference.simultaneous import unit_rows
+from loreg.inference.heterogeneity import (
+    Heterogeneity,
+    contrast_ends,
+    scale_of_squares,
+    scaled_chi_square_p,
+)
+from loreg.inference.pair_tests import PairTests, difference_variance, difference_z
+from loreg.inference.simultaneous import MOST_UNITS
 
 
 class Group(NamedTuple):
-    """``units`` numbers each row's subject, alike in both groups, or is None without subjects."""
+    """``units`` numbers each row's subject, alike in all groups, or is None without subjects.
+
+    Without ``has_rows``, the evidence is a root of a correlation matrix.
+    """
 
     evidence: Evidence
     findings: Findings
     units: np.ndarray | None
+    has_rows: bool
+
+
+class Influences(NamedTuple):
+    """A column for each unit: its part in a group's estimates, and its share of the rows."""
+
+    parts: np.ndarray
+    shares: np.ndarray
 
 
 class Differences(NamedTuple):
-    """A difference has ``ratios`` times the variance that independent rows would give it."""
+    """``z``, ``ratios`` and ``dof`` have a row for each contrast of two groups.
+
+    A contrast has ``ratios`` times the variance that independent rows would give it. A pair's
+    p-value was divided by its weight for its q-value.
+    """
 
     first: np.ndarray
     second: np.ndarray
     tests: list[PairTests]
+    z: np.ndarray
     ratios: np.ndarray
     dof: np.ndarray
-    z: np.ndarray
+    pooled: Heterogeneity
+    weights: np.ndarray
     q_value: np.ndarray
     p_value: float
 
 
-def differences(one: Group, other: Group, threads: int) -> Differences:
-    p, groups = one.evidence.sample.p, (one, other)
-    # A pair that stands out in neither group cannot differ much, and counts with p = 1.
-    codes = (g.findings.first.astype(np.int64) * p + g.findings.second for g in groups)
-    first, second = np.divmod(np.union1d(*codes), p)
-    # The same neighbours in both groups, so that the same thing is estimated.
-    graph, closest = one.findings.graph + other.findings.graph, one.findings.closest
+def differences(groups: list[Group], threads: int) -> Differences:
+    p, has_subjects = groups[0].evidence.sample.p, groups[0].units is not None
+    # A pair that stands out in no group cannot differ much, and counts with p = 1.
+    codes = [g.findings.first.astype(np.int64) * p + g.findings.second for g in groups]
+    first, second = np.divmod(np.unique(np.concatenate(codes)), p)
+    # The same neighbours in all groups, so that the same thing is estimated.
+    graph = sum((g.findings.graph for g in groups[1:]), groups[0].findings.graph)
     tests = [
-        g.evidence.tests(g.evidence.fit(graph, closest, (first, second), None, threads))
+        g.evidence.tests(g.evidence.fit(graph, g.findings.closest, (first, second), None, threads))
         for g in groups
     ]
-    z, strong = difference_z(tests[0], tests[1]), _strong_in_both_together(tests, p)
-    ratios, dof = np.ones(len(z)), np.full(len(z), np.inf)
+    strong = _strong_in_all_together(tests, p)
+    chosen = strong | has_subjects
+    influences = _influences(groups, graph, (first[chosen], second[chosen]), threads)
 
-    def influences(chosen: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Each unit's part in the differences, and each group's shares of rows by unit."""
-        units, parts, shares = _units(one, other), [], []
-        count = max(own.max() for own in units) + 1
-        for group, own in zip(groups, units, strict=True):
-            fits = group.evidence.fit(graph, closest, (first[chosen], second[chosen]), own, threads)
-            shares.append(np.bincount(own, minlength=count) / len(own))
-            padded = np.pad(fits.influences, [(0, 0), (0, count - own.max() - 1)])
-            parts.append(subjects.jackknifed(padded, shares[-1]))
-        return parts[1] - parts[0], shares
+    contrasts = list(zip(*contrast_ends(len(groups)), strict=True))
+    z = np.array([difference_z(tests[one], tests[other]) for one, other in contrasts])
+    ratios, dof, scales = np.ones(z.shape), np.full(z.shape, np.inf), np.ones(len(z))
+    for at, (one, other) in enumerate(contrasts):
+        if has_subjects:
+            parts = influences[other].parts - influences[one].parts
+            variances = (parts**2).sum(axis=1) / difference_variance(tests[one], tests[other])
+            shares = influences[one].shares, influences[other].shares
+            z[at], ratios[at], dof[at] = _between_subjects(
+                z[at], variances, shares, is_edge(graph, first, second)
+            )
+        else:
+            parts = np.hstack([influences[one].parts, influences[other].parts])
+        scales[at] = scale_of_squares(parts[strong[chosen]])
 
-    if one.units is None:
-        parts, shares = influences(strong)
-    else:
-        parts, shares = influences(np.ones(len(z), dtype=bool))
-        variances = (parts**2).sum(axis=1) / difference_variance(tests[0], tests[1])
-        spread = subjects.Spread(variances, subjects.subject_dof(*shares))
-        linked = is_edge(graph, first, second)
-        ratios, dof = moderated(spread, linked, fitted_priors(spread, linked))
-        between = np.nan_to_num(subjects.as_normal(z / np.sqrt(ratios), dof))
-        if not (shares[0] * shares[1]).any():  # only pairing can make a difference more precise
-            between = np.copysign(np.minimum(np.abs(between), np.abs(z)), z)
-            ratios = np.maximum(ratios, 1)
-        z, parts = between, parts[strong]
-
-    q_value = _weighted_q_values(two_sided_p(z), strong, p * (p - 1) / 2)
+    pooled = Heterogeneity.of(np.array([own.variance for own in tests]), z, ratios)
+    pairs = p * (p - 1) / 2
+    weights = _weights(strong, pairs)
+    q_value = np.maximum(q_values(pooled.p_value / weights, pairs), pooled.p_value)
     p_values = [q_value.min(initial=1.0)]
     if strong.sum() > 1:
         # Variances that subjects have not measured can all be a little low, and that adds up.
-        allowed = tuning.HARMLESS_INFLATION if one.units is None else 1.0
-        p_values.append(_sum_of_squares_test(z[strong] / np.sqrt(allowed), parts))
-    overall = q_values(np.array(p_values), len(p_values)).min()
-    return Differences(first, second, tests, ratios, dof, z, q_value, float(overall))
+        allowed = 1.0 if has_subjects else tuning.HARMLESS_INFLATION
+        p_values.append(_sum_of_squares_test(pooled, strong, scales, allowed))
+    overall = float(q_values(np.array(p_values), len(p_values)).min())
+    return Differences(first, second, tests, z, ratios, dof, pooled, weights, q_value, overall)
 
 
-def _units(one: Group, other: Group) -> tuple[np.ndarray, np.ndarray]:
-    if one.units is not None and other.units is not None:
-        return one.units, other.units
-    return np.arange(one.evidence.rows), one.evidence.rows + np.arange(other.evidence.rows)
+def _influences(
+    groups: list[Group], graph: sparse.csr_array, pairs: tuple[np.ndarray, np.ndarray], threads: int
+) -> list[Influences]:
+    """With subjects, every group has a column for each. Otherwise it has its own rows."""
+    count, found = max(0 if g.units is None else g.units.max() + 1 for g in groups), []
+    for evidence, findings, units, has_rows in groups:
+        source = evidence if has_rows else evidence.gaussian_rows(MOST_UNITS, 0)
+        own = np.arange(source.rows) if units is None else units
+        shares = np.bincount(own, minlength=count) / len(own)
+        parts = source.fit(graph, findings.closest, pairs, own, threads).influences
+        parts = np.pad(parts, [(0, 0), (0, len(shares) - parts.shape[1])])
+        parts *= np.sqrt(source.rows / evidence.rows)
+        found.append(Influences(subjects.jackknifed(parts, shares), shares))
+    return found
 
 
-def _strong_in_both_together(tests: list[PairTests], p: int) -> np.ndarray:
+def _between_subjects(
+    z: np.ndarray, ratios: np.ndarray, shares: tuple[np.ndarray, np.ndarray], linked: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A contrast's z against the subjects' variation, its moderated ratios, and their dof."""
+    spread = subjects.Spread(ratios, subjects.subject_dof(*shares))
+    ratios, dof = moderated(spread, linked, fitted_priors(spread, linked))
+    between = np.nan_to_num(subjects.as_normal(z / np.sqrt(ratios), dof))
+    if (shares[0] * shares[1]).any():  # only pairing can make a difference more precise
+        return between, ratios, dof
+    return np.copysign(np.minimum(np.abs(between), np.abs(z)), z), np.maximum(ratios, 1), dof
+
+
+def _strong_in_all_together(tests: list[PairTests], p: int) -> np.ndarray:
     """The pairs whose pooled estimate passes the search's fixed penalty.
 
-    Where nothing differs, that estimate is independent of the difference. So choosing by it does
-    not bias the difference's test, as choosing the edges of either group would.
+    Where nothing differs, that estimate is independent of the differences. So choosing by it does
+    not bias their test, as choosing the edges of any one group would.
     """
-    precision = sum(1 / part.variance for part in tests)
-    return sum(part.fisher / part.variance for part in tests) ** 2 > 2 * np.log(p) * precision
+    precisions = np.array([1 / part.variance for part in tests])
+    total = np.nansum(precisions * [part.fisher for part in tests], axis=0)
+    is_testable = np.isfinite(precisions).sum(axis=0) > 1
+    return is_testable & (total**2 > 2 * np.log(p) * np.nansum(precisions, axis=0))
 
 
-def _weighted_q_values(p_values: np.ndarray, strong: np.ndarray, pairs: float) -> np.ndarray:
+def _weights(strong: np.ndarray, pairs: float) -> np.ndarray:
     """Half of the error rate is spent on the strong pairs, and half on all pairs."""
-    weights = (1 + strong * pairs / strong.sum()) / 2 if strong.any() else 1.0
-    return np.maximum(q_values(p_values / weights, pairs), p_values)
+    return (1 + strong * pairs / strong.sum()) / 2 if strong.any() else np.ones(len(strong))
 
 
-def _sum_of_squares_test(z: np.ndarray, influences: np.ndarray) -> float:
-    """The p-value of the sum of z^2, as a scaled chi-square with the same mean and variance."""
-    count = len(z)
-    unit = unit_rows(influences)
-    # The squared correlations of the z, less what chance adds to them.
-    chance = ((unit**2).sum(axis=0) ** 2).sum() - (unit**4).sum()
-    scale = max((gram_square_sum(unit) - chance) / count, 1.0)
-    return float(special.chdtrc(count / scale, (z**2).sum() / scale))
+def _sum_of_squares_test(
+    pooled: Heterogeneity, strong: np.ndarray, scales: np.ndarray, allowed: float
+) -> float:
+    """The p-value of the strong pairs' sum of Q. ``scales`` has each contrast's, across pairs."""
+    scale = np.average(pooled.scale[strong], weights=pooled.dof[strong])
+    scale *= np.average(scales, weights=pooled.weights[:, strong].sum(axis=1))
+    total = pooled.chi_square[strong].sum() / allowed
+    return float(scaled_chi_square_p(total, pooled.dof[strong].sum(), scale))

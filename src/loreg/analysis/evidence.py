@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse, special
 
 from loreg import tuning
-from loreg.analysis.graphs import unit_diagonal
+from loreg.analysis.graphs import as_sample, unit_diagonal
 from loreg.analysis.latent.coarse import Rounding
 from loreg.data.sample import Sample, from_correlation
 from loreg.data.validation import FEWEST_ROWS
@@ -170,6 +170,12 @@ class Evidence:
         spread, linked = self._spread(graph, closest, pairs, tests), is_edge(graph, *pairs)
         priors = fitted_priors(spread, linked)
         return _between_subjects(tests, spread, linked, priors), priors
+
+    def gaussian_rows(self, count: int, random_state: int) -> "Evidence":
+        """Rows that stand in for those behind a correlation matrix, for their influences."""
+        root = self.sample.standardized
+        rows = np.random.default_rng([random_state, 1]).standard_normal((count, len(root))) @ root
+        return Evidence(as_sample(rows, count - 1), count, robust=False)
 
     def searched(self) -> Sample:
         """On the latent scale, some noise is put back, or the search would chase its traces."""

@@ -1,74 +1,26 @@
-"""Splitting a table into two groups, and analysing both so that they can be compared."""
+"""Analysing each group so that all can be compared, and what to say of them together."""
 
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from loreg.analysis.graphs import PILOT_COLUMNS
+from loreg.analysis.group_tables import naming
 from loreg.analysis.latent import coarse
-from loreg.analysis.pipeline import MEANS, MODEL, run
+from loreg.analysis.pipeline import MEANS, MODEL, modelled, run
 from loreg.analysis.prepare.scales import on_best_scale
 from loreg.analysis.record import Record
 from loreg.analysis.result import InferredNetwork
 from loreg.analysis.table import Table
 from loreg.analysis.testing import few_subjects
 from loreg.data.notes import Note, caution
-from loreg.data.validation import FEWEST_ROWS
-from loreg.exceptions import listing, remedy_of, with_remedy
+from loreg.exceptions import listing
+from loreg.inference.pair_tests import PairTests
 from loreg.inference.subjects import FEWEST_DOF
 
-UNEVEN_FLOOR, UNEVEN_RELIABILITY = 0.15, 0.05
-
-
-def split(table: Table) -> tuple[dict[Hashable, Table], Record]:
-    """Each group's table, and the record of what was done to both."""
-    codes, labels = pd.factorize(table.label("groups"), sort=True)
-    if len(labels) != 2:
-        not_two = ValueError(
-            f"There must be exactly two groups, and there are {len(labels):,}: {listing(labels)}. "
-            "Keep the samples of two of them."
-        )
-        raise with_remedy(not_two, "groups")
-    parts = [table.take_rows(np.flatnonzero(codes == code)) for code in (0, 1)]
-    usable = np.ones(len(table.names), dtype=bool)
-    for label, part in zip(labels, parts, strict=True):
-        if len(part.values) < FEWEST_ROWS:
-            raise ValueError(
-                f"Group {listing([label])} has {len(part.values)} sample(s), and each needs at "
-                f"least {FEWEST_ROWS}."
-            )
-        columns = pd.DataFrame(part.values)
-        usable &= ((columns.count() >= FEWEST_ROWS) & (columns.min() < columns.max())).to_numpy()
-    if not usable.all():
-        table = table.after("unusable_in_a_group", columns=table.names[~usable])
-    steps, groups = Record(table.record.steps), {}
-    for label, part in zip(labels.tolist(), parts, strict=True):
-        # One row in each group leaves no variation within a subject to analyse.
-        subjects = part.labels["subjects"]
-        if table.labels["subjects"].duplicated().any() and not subjects.duplicated().any():
-            subjects, part = subjects[[]], part.but(clock=None)
-        own = part.but(labels=part.labels | {"subjects": subjects}, record=steps)
-        groups[label] = own.take_columns(usable)
-    return groups, table.record.noting(_floor_notes(table, parts, usable))
-
-
-def _floor_notes(table: Table, parts: list[Table], usable: np.ndarray) -> list[Note]:
-    ends = np.nanmin(table.values, axis=0), np.nanmax(table.values, axis=0)
-    one, other = (
-        np.max([(part.values == end).mean(axis=0) for end in ends], axis=0) for part in parts
-    )
-    noise = np.sqrt(sum(1 / len(part.values) for part in parts))
-    if not (uneven := usable & (np.abs(one - other) > UNEVEN_FLOOR + noise)).any():
-        return []
-    return [
-        caution(
-            f"One group is much more often at the end of the scale of "
-            f"{listing(table.names[uneven], 5)}. That alone weakens its correlations, so the "
-            "differences there, and the overall test, need not mean that the relations differ."
-        )
-    ]
+UNEVEN_RELIABILITY = 0.05
 
 
 def group_networks(
@@ -76,24 +28,35 @@ def group_networks(
 ) -> tuple[dict[Hashable, InferredNetwork], list[pd.Series]]:
     """Each group's network, and the places of its modelled rows in the data.
 
-    Correlations on two scales would show as differences, so both undo as much of the rounding as
-    either needs, or all of it if one is coarser. A factor is not forced on a group, where it would
-    take edges.
+    A factor is not forced on a group, where it would take edges.
     """
-    designed, scaled, networks, places = {}, {}, {}, []
+    has_rows = not any(part.matrix_n for part in parts.values())
+    networks, places = {}, []
+    for label, own in (_on_one_scale(parts) if has_rows else parts).items():
+        with naming(label):
+            fitted = run(MODEL, own) if has_rows else modelled(own)
+            networks[label] = InferredNetwork(parts[label], fitted)
+        places.append(own.places)
+    return networks, places
+
+
+def _on_one_scale(parts: dict[Hashable, Table]) -> dict[Hashable, Table]:
+    """All undo as much of the rounding as any needs, or all of it if one is coarser.
+
+    Correlations on different scales would show as differences.
+    """
+    designed, scaled = {}, {}
     for label, part in parts.items():
-        with _naming(label):
+        with naming(label):
             designed[label] = run(MEANS, part)
             scaled[label] = on_best_scale(designed[label])
     extents = {label: own.latent.extent if own.latent else 0.0 for label, own in scaled.items()}
     shared = 1.0 if _differ_in_coarseness(*parts.values()) else max(extents.values())
-    for label, own in scaled.items():
-        with _naming(label):
-            if extents[label] < shared:
-                own = on_best_scale(designed[label], shared)
-            networks[label] = InferredNetwork(parts[label], run(MODEL, own))
-        places.append(own.places)
-    return networks, places
+    for label, extent in extents.items():
+        if extent < shared:
+            with naming(label):
+                scaled[label] = on_best_scale(designed[label], shared)
+    return scaled
 
 
 def _differ_in_coarseness(*parts: Table) -> bool:
@@ -101,31 +64,34 @@ def _differ_in_coarseness(*parts: Table) -> bool:
     tied = np.any([coarse.tied_columns(part.values) for part in parts], axis=0)
     if not tied.any() or len(tied) > PILOT_COLUMNS:
         return False
-    one, other = (coarse.hermite_coefficients(part.values[:, tied])[0] ** 2 for part in parts)
-    return abs(np.mean(one - other)) > UNEVEN_RELIABILITY
+    shares = [np.mean(coarse.hermite_coefficients(part.values[:, tied])[0] ** 2) for part in parts]
+    return bool(np.ptp(shares) > UNEVEN_RELIABILITY)
 
 
 def factor_notes(networks: dict[Hashable, InferredNetwork]) -> list[Note]:
-    one, other = (network.factors.shape[1] for network in networks.values())
-    if one == other:
+    *counts, last = (network.factors.shape[1] for network in networks.values())
+    if set(counts) == {last}:
         return []
     return [
         caution(
-            f"The groups show {one} and {other} hidden factor(s). If both have a factor that only "
-            "one shows, it can make their networks seem to differ. Look at its loadings and "
-            "scores, and adjust for its cause with covariates.",
+            f"The groups show {listing(counts)} and {last} hidden factor(s). A factor that all "
+            "have, and only some show, can make their networks seem to differ. Look at its "
+            "loadings and scores, and adjust for its cause with covariates.",
             "covariates",
         )
     ]
 
 
-@contextmanager
-def _naming(label: Hashable) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        located = ValueError(f"Group {listing([label])}: {error}")
-        raise with_remedy(located, *remedy_of(error)) from error
+def untested_notes(labels: tuple[Hashable, ...], tests: list[PairTests]) -> list[Note]:
+    """Every group adds its neighbours to a pair's regression, and a small one may not bear that."""
+    return [
+        caution(
+            f"Group {listing([label])} has too few samples to test {count:,} pair(s) given the "
+            "neighbours in all groups, so it takes no part in their comparison."
+        )
+        for label, own in zip(labels, tests, strict=True)
+        if (count := np.isnan(own.variance).sum())
+    ]
 
 
 def compared_units(
@@ -133,22 +99,32 @@ def compared_units(
 ) -> tuple[list[np.ndarray] | list[None], Record]:
     """For each group, the subject of each prepared row, if there are enough to be the unit."""
     if (labels := table.label("subjects")) is None:
-        return [None, None], record
+        return [None] * len(places), record
     subjects = pd.Series(pd.factorize(labels)[0], table.places.to_numpy())
     units = [subjects.loc[own.to_numpy()].to_numpy() for own in places]
-    counts = [len(np.unique(own)) for own in units]
-    paired = len(np.intersect1d(*units))
-    if min(counts) < 3 or sum(counts) - max(paired + 1, 2) < FEWEST_DOF:
-        return [None, None], record.noting([few_subjects(min(counts))])
+    members = [np.unique(own) for own in units]
+    counts = [len(own) for own in members]
+    least_dof = min(
+        len(one) + len(other) - max(len(np.intersect1d(one, other)) + 1, 2)
+        for one, other in combinations(members, 2)
+    )
+    if min(counts) < 3 or least_dof < FEWEST_DOF:
+        return [None] * len(places), record.noting([few_subjects(min(counts))])
+    paired = (np.bincount(np.concatenate(members)) > 1).sum()
     return units, record.after("compared_subjects", counts=counts, paired=paired)
 
 
 def group_notes(networks: dict[Hashable, InferredNetwork], record: Record) -> list[Note]:
-    """The groups' notes that the comparison's own ``record`` does not have."""
-    shared = record.notes
-    one, other = ([note for note in own._notes if note not in shared] for own in networks.values())
-    owned = [("Both groups", note) for note in one if note in other]
-    for label, notes in zip(networks, (one, other), strict=True):
-        own = [note for note in notes if note not in one or note not in other]
-        owned += [(f"Group {listing([label])}", note) for note in own]
-    return [Note(f"{owner}: {note}", note.is_warning, note.remedy) for owner, note in owned]
+    """The groups' notes that the comparison's own ``record`` lacks. Each is said once."""
+    shared, owners = record.notes, dict[Note, list[Hashable]]()
+    for label, network in networks.items():
+        for note in dict.fromkeys(network._notes):
+            if note not in shared:
+                owners.setdefault(note, []).append(label)
+    notes = []
+    for note, labels in sorted(owners.items(), key=lambda entry: -len(entry[1])):
+        owner = f"Group{'s' * (len(labels) > 1)} {listing(labels)}"
+        if len(labels) == len(networks):
+            owner = "Both groups" if len(labels) == 2 else "All groups"
+        notes.append(Note(f"{owner}: {note}", note.is_warning, note.remedy))
+    return notes

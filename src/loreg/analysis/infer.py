@@ -3,12 +3,11 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from loreg.analysis.intake import read_arguments, read_matrix
+from loreg.analysis.intake import is_from_matrices, read_arguments, read_matrix
 from loreg.analysis.options import Options
 from loreg.analysis.pipeline import CHECKS, modelled, run
 from loreg.analysis.result import InferredNetwork
 from loreg.data.notes import raise_warnings
-from loreg.exceptions import with_remedy
 from loreg.solvers.runtime.threads import single_threaded_blas
 
 
@@ -120,41 +119,13 @@ def infer_network(
         n_jobs=n_jobs,
         verbose=verbose,
     )
-    if (data is None) == (correlation is None):
-        raise ValueError("Give either the data, or a correlation matrix and its n_samples.")
     labels = {"covariates": covariates, "subjects": subjects, "replicates": replicates}
     labels |= {"segments": segments, "time": time}
     with single_threaded_blas():
-        if correlation is None:
-            if n_samples is not None:
-                misplaced = ValueError(
-                    "n_samples belongs to a correlation matrix. Pass that as correlation, or leave "
-                    "out n_samples."
-                )
-                raise with_remedy(misplaced, "n_samples")
-            table = run(CHECKS, read_arguments(data, labels, options))
-        else:
-            _reject_row_options(labels, options)
+        if is_from_matrices(data, correlation, n_samples, labels, options):
             table = read_matrix(correlation, n_samples, options)
+        else:
+            table = run(CHECKS, read_arguments(data, labels, options))
         network = InferredNetwork(table, modelled(table))
     raise_warnings(network._notes)
     return network
-
-
-def _reject_row_options(labels: dict[str, Any], options: Options) -> None:
-    given = {
-        **{role: value is not None for role, value in labels.items()},
-        "missing_codes": options.missing_codes,
-        "mask_unmeasured": options.mask_unmeasured,
-        "log_ratio": options.log_ratio,
-        "min_present": options.min_present is not None,
-        "most_variable": options.most_variable,
-        "lags": options.lags,
-        "resamples": options.resamples,
-    }
-    if names := [name for name, is_given in given.items() if is_given]:
-        needs_rows = ValueError(
-            f"A correlation matrix cannot be combined with {' or '.join(names)}, for which the "
-            "samples themselves are needed. Leave that out, or pass the data."
-        )
-        raise with_remedy(needs_rows, *names)

@@ -1,5 +1,6 @@
 """Sorting the user's arguments into variables, covariates, subjects and groups."""
 
+from collections.abc import Hashable
 from numbers import Integral
 from os import PathLike
 from typing import Any
@@ -57,6 +58,39 @@ def read_arguments(data: Any, labels: dict[str, Any], options: Options) -> Table
     return Table(values, names, options, Design.of_mean(len(values)), record, places, frames)
 
 
+def is_from_matrices(
+    data: Any, correlation: Any, n_samples: Any, labels: dict[str, Any], options: Options
+) -> bool:
+    """Whether ``correlation`` stands in for the data. The arguments must suit one or the other."""
+    if (data is None) == (correlation is None):
+        raise ValueError("Give either the data, or a correlation matrix and its n_samples.")
+    if correlation is None:
+        if n_samples is not None:
+            misplaced = ValueError(
+                "n_samples belongs to a correlation matrix. Pass that as correlation, or leave "
+                "out n_samples."
+            )
+            raise with_remedy(misplaced, "n_samples")
+        return False
+    given = {
+        **{role: value is not None for role, value in labels.items()},
+        "missing_codes": options.missing_codes,
+        "mask_unmeasured": options.mask_unmeasured,
+        "log_ratio": options.log_ratio,
+        "min_present": options.min_present is not None,
+        "most_variable": options.most_variable,
+        "lags": options.lags,
+        "resamples": options.resamples,
+    }
+    if names := [name for name, is_given in given.items() if is_given]:
+        needs_rows = ValueError(
+            f"A correlation matrix cannot be combined with {' or '.join(names)}, for which the "
+            "samples themselves are needed. Leave that out, or pass the data."
+        )
+        raise with_remedy(needs_rows, *names)
+    return True
+
+
 def read_matrix(matrix: Any, n: Any, options: Options) -> Table:
     """A root of a correlation matrix stands in for the rows."""
     sample, notes = matrix_sample(matrix, n)
@@ -65,14 +99,20 @@ def read_matrix(matrix: Any, n: Any, options: Options) -> Table:
     return table.noting(notes).but(pilot_columns=pilot_columns(root))
 
 
+def as_frames(data: Any) -> dict[Hashable, pd.DataFrame]:
+    """The tables of a list or dict of them, and none for anything else."""
+    if not isinstance(data, list | tuple | dict):
+        return {}
+    tables = data if isinstance(data, dict) else dict(enumerate(data))
+    if any(len(getattr(table, "shape", ())) != 2 for table in tables.values()):
+        return {}
+    return {name: pd.DataFrame(to_pandas(table)) for name, table in tables.items()}
+
+
 def _stacked(data: Any, roles: dict[str, Any]) -> Any:
     """One table from a list or dict of them, one a subject. ``roles`` get a label for each row."""
-    if not isinstance(data, list | tuple | dict):
+    if not (frames := as_frames(data)):
         return data
-    tables = data if isinstance(data, dict) else dict(enumerate(data))
-    if not tables or any(len(getattr(table, "shape", ())) != 2 for table in tables.values()):
-        return data
-    frames = {name: pd.DataFrame(to_pandas(table)) for name, table in tables.items()}
     first, *_ = frames
     for name, frame in frames.items():
         if len(differing := frame.columns.symmetric_difference(frames[first].columns)):

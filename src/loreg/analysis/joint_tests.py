@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from loreg.analysis.evidence import Evidence, Findings
-from loreg.analysis.graphs import as_sample
 from loreg.inference import simultaneous, subjects
 from loreg.inference.entries import critical_value
 from loreg.inference.pair_tests import (
@@ -96,9 +95,6 @@ class JointTests(NamedTuple):
 
     def _influences(self, pairs: Pairs, units: np.ndarray, random_state: int) -> np.ndarray:
         evidence = self.evidence
-        if not self.has_rows:  # Gaussian rows with these correlations stand in for the real ones
-            root, count = evidence.sample.standardized, len(units)
-            rng = np.random.default_rng([random_state, 1])
-            rows = rng.standard_normal((count, len(root))) @ root
-            evidence = Evidence(as_sample(rows, count - 1), count, robust=False)
+        if not self.has_rows:
+            evidence = evidence.gaussian_rows(len(units), random_state)
         return evidence.fit(self.found.graph, self.found.closest, pairs, units).influences

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from loreg.analysis.wording import Step, moving_means
+from loreg.analysis.wording import Step, moving_means, subject_counts
 from loreg.exceptions import listing
 
 # A sentence cites these as [key].
@@ -24,8 +24,13 @@ REFERENCES = {
     "40(4), 1935-1967.",
     "Chen and Chen 2008": "Chen, J. and Chen, Z. (2008). Extended Bayesian information criteria "
     "for model selection with large model spaces. Biometrika 95(3), 759-771.",
+    "Cochran 1954": "Cochran, W. G. (1954). The combination of estimates from different "
+    "experiments. Biometrics 10(1), 101-129.",
     "Devlin and Roeder 1999": "Devlin, B. and Roeder, K. (1999). Genomic control for association "
     "studies. Biometrics 55(4), 997-1004.",
+    "Heller et al. 2009": "Heller, R., Manduchi, E., Grant, G. R. and Ewens, W. J. (2009). A "
+    "flexible two-stage procedure for identifying gene sets that are differentially expressed. "
+    "Bioinformatics 25(8), 1019-1025.",
     "Liu et al. 2009": "Liu, H., Lafferty, J. and Wasserman, L. (2009). The nonparanormal: "
     "semiparametric estimation of high dimensional undirected graphs. Journal of Machine Learning "
     "Research 10, 2295-2328.",
@@ -67,6 +72,30 @@ def opening(what: str, version: str) -> str:
 def version_of(pickled: Mapping[str, Any]) -> str:
     """The release that made a stored result. Before 0.4.0, only its attributes tell."""
     return pickled.get("_version", "0.3.0" if "steps" in pickled else "0.2.0")
+
+
+def comparison(groups: int, fdr: float, count: int, p_value: float) -> list[str]:
+    """The sentences on the tests of a comparison, and on their outcome."""
+    outcome = error_rate(fdr, count, "pair(s) differed")
+    tests = [
+        "Each pair's partial correlation was estimated in both groups given its neighbours in "
+        "either group's sparse graph, and the difference of Fisher's transforms tested.",
+        outcome,
+    ]
+    if groups > 2:
+        tests = [
+            "Each pair's partial correlation was estimated in every group given its neighbours in "
+            "any group's sparse graph, and Fisher's transforms tested for equality by the "
+            "statistic Q [Cochran 1954].",
+            outcome,
+            "For those pairs, every two groups were compared in a second stage at the same error "
+            "rate [Heller et al. 2009].",
+        ]
+    return [
+        *tests,
+        "The overall test combined the smallest q-value with the sum of the edges' "
+        f"{'Q' if groups > 2 else 'squared z'} [Simes 1986], and gave p = {p_value:.2g}.",
+    ]
 
 
 def error_rate(fdr: float, count: int, what: str) -> str:
@@ -199,8 +228,8 @@ _SENTENCES: dict[str, Callable[[dict[str, Any]], str]] = {
     ),
     "unusable_in_a_group": _left_out("variable(s) that did not vary in one group", "columns"),
     "compared_subjects": lambda step: (
-        f"The subject was the unit of the comparison ({step['counts'][0]:,} and "
-        f"{step['counts'][1]:,} subjects, {step['paired']:,} of them in both groups)."
+        f"The subject was the unit of the comparison ({subject_counts(step['counts'])} subjects, "
+        f"{step['paired']:,} of them in more than one group)."
     ),
     "between_subjects": lambda step: (
         f"Variances were estimated from the differences between the {step['count']:,} subjects, "

@@ -110,18 +110,26 @@ def _between_subjects(count: int, ratio: float) -> str:
     )
 
 
+def subject_counts(counts: list[int]) -> str:
+    return f"{', '.join(f'{count:,}' for count in counts[:-1])} and {counts[-1]:,}"
+
+
 def _compared_subjects(counts: list[int], paired: int) -> str:
     text = (
         f"Differences were tested against the variation between subjects, of whom the groups have "
-        f"{counts[0]:,} and {counts[1]:,}."
+        f"{subject_counts(counts)}."
     )
-    return text + f" {paired:,} are in both groups, and were compared in pairs." * bool(paired)
+    where = "both groups" if len(counts) == 2 else "several groups"
+    return text + f" {paired:,} are in {where}, and were compared in pairs." * bool(paired)
 
 
-def _unusable_in_a_group(columns: list[Any]) -> Note:
+def _unusable_in_a_group(columns: list[Any], by_group: Sequence[list[Any]] = ()) -> Note:
+    """``by_group`` has labels with their columns. Earlier results lack it."""
+    places = [f"{listing(own, 5)} in group {listing([label])}" for label, own in by_group]
+    shown = "; ".join(places[:5]) + "; and others" * (len(places) > 5) or listing(columns)
     return caution(
-        f"Column(s) {listing(columns)} are constant or almost empty in one group, and were left "
-        "out of both."
+        f"{len(columns):,} variable(s) are constant, almost empty or absent in a group, and were "
+        f"left out of all groups: {shown}."
     )
 
 

@@ -23,8 +23,8 @@ class Draw:
     labels: dict[str, Any] = field(default_factory=dict)
     # Further arguments of infer_network and compare_networks. ``data`` replaces the rows.
     options: dict[str, Any] = field(default_factory=dict)
-    # The truth of the second of two groups, whose label sorts last.
-    second: Truth | None = None
+    # With groups, the truths of those after the first, in the order of their labels.
+    later: tuple[Truth, ...] = ()
     # The true lagged effects, as lags x targets x sources.
     effects: np.ndarray | None = None
 
@@ -38,8 +38,8 @@ Departure = Callable[[np.ndarray, np.random.Generator], Any]
 class Distribution:
     """How to draw n rows, and which parts of the truth can be estimated from them.
 
-    The true graph is that of the precision matrix which the rows were made from. With two groups,
-    it is the set of pairs whose partial correlations differ.
+    The true graph is that of the precision matrix which the rows were made from. With groups, it
+    is the set of pairs whose partial correlations differ.
     """
 
     label: str

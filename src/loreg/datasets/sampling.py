@@ -17,11 +17,11 @@ from loreg.datasets.distribution import (
     standardized,
 )
 from loreg.datasets.graphs import Truth
+from loreg.datasets.groups import SEVERAL_GROUPS, TWO_GROUPS
 from loreg.datasets.hidden import HIDDEN
 from loreg.datasets.lagged import LAGGED
 from loreg.datasets.moving_means import MOVING_MEANS
 from loreg.datasets.plasmodes import FROM_TABLES
-from loreg.datasets.two_groups import TWO_GROUPS
 from loreg.datasets.unmeasured import UNMEASURED
 from loreg.datasets.untidy import UNTIDY
 
@@ -72,6 +72,7 @@ DISTRIBUTIONS = {
     **HIDDEN,
     **DESIGNS,
     **TWO_GROUPS,
+    **SEVERAL_GROUPS,
     **FROM_TABLES,
     **MOVING_MEANS,
     **LAGGED,

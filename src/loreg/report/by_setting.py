@@ -41,6 +41,8 @@ MEANINGS = {
     "coverage_strength": "Strength: a variable's sum of absolute partial correlations.",
     "overall_test": "The overall test is of any difference between the groups, at the same level: "
     "its size where there is none, and its power otherwise.",
+    "wrong_claims": "Of the reported pairs, the share that is false or names groups wrongly, and "
+    "the share for which some groups are named.",
     "connection_size": "Two sets: how often connection() rejects, for two random sets of ten "
     "variables with no edge between them (size) or with one (power).",
     "factors": "Factors: the number of hidden factors that were fitted.",
@@ -113,7 +115,7 @@ def method_grids(name: str, table: pd.DataFrame) -> Iterator[TypesetTable]:
         ends = dict(zip(EDGE_SIZES, [*EDGE_SIZES[1:], 1.0], strict=True))
         table = table.sort_values("edge_size", kind="stable")
         table["metric"] = [f"{size:g} to {ends[size]:g}" for size in table["edge_size"]]
-        note += " The sizes are of true partial correlations, or of two groups' differences."
+        note += " The sizes are of true partial correlations, or of their ranges over groups."
     keys = [*PROCEDURE, *({"family"} & set(table))]
     for (method, variant, *family), part in table.groupby(keys, sort=False):
         subject = [

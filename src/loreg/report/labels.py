@@ -104,6 +104,8 @@ METRICS = {
     "includes_zero": "Includes zero",
     "coverage_strength": "Coverage: strength",
     "overall_test": "Overall test rejects",
+    "wrong_claims": "Any wrong claim",
+    "groups_named": "Groups named",
     "connection_size": "Two sets: size",
     "connection_power": "Two sets: power",
     "factors": "Factors",

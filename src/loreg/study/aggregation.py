@@ -11,6 +11,7 @@ import pandas as pd
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.files import PathLike
 from loreg.study.columns import (
+    CLAIM_METRICS,
     EDGE_SIZES,
     ERROR_METRICS,
     FAMILIES,
@@ -144,7 +145,7 @@ def error_control_tables(
 
 def _same_time_tables(runs: pd.DataFrame, reference: str | None) -> dict[str, pd.DataFrame]:
     return {
-        "error_control": error_control_table(runs),
+        "error_control": error_control_table(runs, (*ERROR_METRICS, *CLAIM_METRICS)),
         "error_control_differences": paired_differences(
             runs, SETTING_COLUMNS, COMPARED_RATES, reference
         ),

@@ -24,6 +24,8 @@ ERROR_METRICS = (
     *("factors", "any_factor", "effective_n"),
     *("warned", "factor_warning", "assumption_warning", "seconds"),
 )
+# Of three groups or more: what is said of which groups differ.
+CLAIM_METRICS = ("wrong_claims", "groups_named")
 # The variants of error control that stand for a method's own same-time and lagged edges.
 OWN_RULE, LAGGED_RULE = OWN_RULES = ("edges", "lagged_edges")
 LAGGED_COVERAGES = ("coverage_cross", "coverage_zero", "coverage_own")

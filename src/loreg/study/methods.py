@@ -17,7 +17,13 @@ Arguments = dict[str, Any]
 
 LAGGED_PEERS = ("least_squares", "pcmci")
 # Functions that test edges and estimate no precision matrix. A config may name them without loreg:.
-ANALYSES = ("infer_network", "compare_networks", "exact_test", *LAGGED_PEERS)
+ANALYSES = (
+    "infer_network",
+    "compare_networks",
+    "exact_test",
+    "pairwise_comparisons",
+    *LAGGED_PEERS,
+)
 
 DESPARSIFIED_VARIANTS = (
     "sparse_tested_by_desparsified",
@@ -43,7 +49,7 @@ class Method:
     tests_edges: bool = False
     # Whether it has lagged_edges(fdr).
     tests_lagged_edges: bool = False
-    # One of ANALYSES, and of those the one that takes two groups.
+    # One of ANALYSES, and of those the ones that take groups.
     is_analysis: bool = False
     compares_groups: bool = False
     # Whether it needs more rows than variables, and so is left out on a real set that has fewer.
@@ -54,7 +60,7 @@ class Method:
     estimator: str = ""
     code: str = ""
     is_custom: bool = False
-    # Whether its fit names ``groups``, and so reports the pairs that differ between two.
+    # Whether its fit names ``groups``, and so reports the pairs that differ between them.
     takes_groups: bool = False
     # Raise it when a change alters the method's numbers. Its stored batches are then refitted.
     revision: int = 0
@@ -168,6 +174,11 @@ METHODS = {
     ),
     "infer_network": _analysis("infer_network", lambda: loreg.infer_network),
     "compare_networks": _analysis("compare_networks", lambda: loreg.compare_networks, True),
+    "pairwise_comparisons": _analysis(
+        "Pairwise, Bonferroni",
+        lambda: resolve_name("loreg.study.pairwise_comparisons:pairwise_comparisons"),
+        compares_groups=True,
+    ),
     "exact_test": Method(
         "Exact test",
         lambda: resolve_name("loreg.study.exact_test:exact_test"),

@@ -13,11 +13,11 @@ def write_sample(setting: Setting, replicate: int, stage: str, file: PathLike) -
 
 
 def write_truth(setting: Setting, replicate: int, file: PathLike) -> None:
-    """Write the precision matrix, and below it a second group's or the lagged effects."""
+    """Write the precision matrix, and below it any other groups' or the lagged effects."""
     draw = setting.draw(replicate)
-    truths = [setting.truth, draw.second]
+    truths = [setting.truth, *draw.later]
     names = [f"x{column}" for column in range(setting.p)]
-    matrices = [pd.DataFrame(truth.precision, names, names) for truth in truths if truth]
+    matrices = [pd.DataFrame(truth.precision, names, names) for truth in truths]
     for lag, effects in enumerate([] if draw.effects is None else draw.effects, 1):
         matrices.append(pd.DataFrame(effects.T, [f"{name} at lag {lag}" for name in names], names))
     with atomic_output(file) as partial:

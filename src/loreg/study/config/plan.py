@@ -142,13 +142,13 @@ def real_data_cells(section: Config) -> list[Cell]:
 
 
 def check_groups(cells: Iterable[Cell], key: str) -> None:
-    """Data of two groups need a method that compares them, and such a method needs those data."""
+    """Data of groups need a method that compares them, and such a method needs those data."""
     for cell in cells:
         method, has_groups = METHODS[cell.method], DISTRIBUTIONS[cell.distribution].has_groups
         if has_groups != method.compares_groups and not (has_groups and method.takes_groups):
             raise config_error(
                 key,
-                f"{cell.method!r} does not suit {cell.distribution!r} data. Distributions of two "
+                f"{cell.method!r} does not suit {cell.distribution!r} data. Distributions of "
                 "groups go with compare_networks, or a class whose fit takes groups, in an entry "
                 "of error_control.more_settings",
             )

@@ -73,7 +73,7 @@ def error_control_batch(
     def score(replicate: int) -> dict[str, dict[str, Any]]:
         own = setting.with_fresh_graph(replicate) if fresh_graphs else setting
         draw = own.draw(replicate)
-        judge = Judge.of(own.truth, distribution, draw.second)
+        judge = Judge.of(own.truth, distribution, draw.later)
         chosen = judge.chosen_pairs(setting.rng("pairs", replicate))
         has_own_rule, found = OWN_RULE in rules, dict[str, dict[str, Any]]()
         with fitting(spec, arguments, setting.rng("fit", replicate, method)) as timed:
@@ -97,9 +97,11 @@ def error_control_batch(
             figures |= judge.metrics(Reported(edges, intervals), pairs)
             figures |= judge.ranking_metrics(scored_pairs(spec, result, setting.p))
             figures |= described(spec, result, len(draw.rows), fdr)
-            if spec.is_analysis and arguments.get("resamples") and draw.second is None:
+            if spec.is_analysis and arguments.get("resamples") and not draw.later:
                 nodes = result.nodes(fdr, confidence=confidence)
                 figures |= judge.strength_metrics(nodes)
+            if len(draw.later) > 1 and spec.is_analysis and hasattr(result, "contrasts"):
+                figures |= judge.claim_metrics(result.contrasts(fdr))
             if connections and hasattr(result, "connection"):
                 figures |= judge.connection_metrics(result, fdr, setting.rng("sets", replicate))
             found[OWN_RULE] = figures

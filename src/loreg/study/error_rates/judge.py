@@ -41,16 +41,21 @@ class Judge:
     is_edge: np.ndarray  # above the diagonal
     true_values: dict[str | None, np.ndarray]
     edge_sizes: np.ndarray
+    # With groups, each one's partial correlations.
+    by_group: np.ndarray | None = None
 
     @classmethod
-    def of(cls, truth: Truth, distribution: Distribution, second: Truth | None = None) -> Self:
-        """With a ``second`` group, the edges are the pairs that differ."""
+    def of(cls, truth: Truth, distribution: Distribution, later: Sequence[Truth] = ()) -> Self:
+        """With ``later`` groups, the edges are the pairs that differ, sized by their range."""
         values: dict[str | None, np.ndarray] = {}
-        partial = partial_correlations(truth.precision).toarray()
-        if second is not None:
-            difference = partial_correlations(second.precision).toarray() - partial
-            differs = np.triu(np.abs(difference) > ROUNDING, 1)
-            return cls(differs, {"difference": difference}, np.abs(difference[differs]))
+        partial, *others = (
+            partial_correlations(own.precision).toarray() for own in (truth, *later)
+        )
+        if others:
+            by_group = np.array([partial, *others])
+            ranges = np.ptp(by_group, axis=0)
+            differs = np.triu(ranges > ROUNDING, 1)
+            return cls(differs, {"difference": others[0] - partial}, ranges[differs], by_group)
         if distribution.keeps_precision:
             values["precision"] = truth.precision
         if distribution.keeps_partial_correlations:
@@ -120,6 +125,24 @@ class Judge:
         """A missing interval covers nothing."""
         truth = self.true_values[pairs.scale][pairs.first, pairs.second]
         return (pairs.lower <= truth) & (truth <= pairs.upper)
+
+    def claim_metrics(self, contrasts: Any) -> dict[str, float]:
+        """How a comparison's ``contrasts()`` say which groups differ, and in which direction."""
+        assert self.by_group is not None
+        where = contrasts["source"].to_numpy(int), contrasts["target"].to_numpy(int)
+        one, other = (
+            self.by_group[contrasts[f"group_{at}"].to_numpy(int), *where] for at in (1, 2)
+        )
+        is_right = (other - one) * np.sign(contrasts["difference"]) > ROUNDING
+        wrong = (contrasts["differs"] & ~is_right) | ~self.is_edge[where]
+        pairs = where[0] * len(self.is_edge) + where[1]
+        listed, mistaken, named = (
+            len(np.unique(own)) for own in (pairs, pairs[wrong], pairs[contrasts["differs"]])
+        )
+        return {
+            "wrong_claims": mistaken / max(listed, 1),
+            "groups_named": named / listed if listed else math.nan,
+        }
 
     def strength_metrics(self, nodes: Any) -> dict[str, float]:
         """How the intervals in a network's ``nodes()`` hold the true strengths."""

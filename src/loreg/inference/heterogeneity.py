@@ -1,0 +1,89 @@
+"""Whether several groups' estimates are equal, from the tests of every two of the groups.
+
+Arrays have a column for each pair of variables, and a row for each group or for each *contrast*
+of two groups, in the order of ``contrast_ends``.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from loreg.data.margins import gram_square_sum
+from loreg.inference.simultaneous import unit_rows
+
+
+def contrast_ends(groups: int) -> tuple[np.ndarray, np.ndarray]:
+    """The earlier and the later group of each contrast."""
+    earlier, later = np.triu_indices(groups, 1)
+    return earlier, later
+
+
+class Heterogeneity(NamedTuple):
+    """Cochran's (1954) Q of each pair, as a sum of its contrasts' z^2 with these ``weights``.
+
+    Where nothing differs, it has the mean ``dof`` and the variance ``2 * scale * dof``.
+    """
+
+    chi_square: np.ndarray
+    dof: np.ndarray
+    scale: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def of(cls, variances: np.ndarray, z: np.ndarray, ratios: np.ndarray) -> Self:
+        """A group whose variance is NaN is left out of that pair's test.
+
+        A contrast's variance is its ratio times the sum of its two groups' ``variances``.
+        """
+        earlier, later = contrast_ends(len(variances))
+        shares = 1 / variances / np.maximum(np.nansum(1 / variances, axis=0), 1e-100)
+        weights = np.nan_to_num(shares[earlier] + shares[later])
+        dof = np.maximum(np.isfinite(variances).sum(axis=0) - 1, 0)
+        spreads = np.where(weights > 0, ratios * (variances[earlier] + variances[later]), 1)
+        scale = _half_variance(weights, spreads, len(variances)) / np.maximum(dof, 1)
+        return cls((weights * z**2).sum(axis=0), dof, np.maximum(scale, 1), weights)
+
+    @property
+    def p_value(self) -> np.ndarray:
+        return scaled_chi_square_p(self.chi_square, np.maximum(self.dof, 1), self.scale)
+
+
+def cochran_p(estimates: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """The textbook test of independent normal estimates, with one variance for each group."""
+    earlier, later = contrast_ends(len(variances))
+    variances = np.broadcast_to(variances[:, None], estimates.shape)
+    z = (estimates[later] - estimates[earlier]) / np.sqrt(variances[earlier] + variances[later])
+    return Heterogeneity.of(variances, z, np.ones(z.shape)).p_value
+
+
+def _half_variance(weights: np.ndarray, spreads: np.ndarray, groups: int) -> np.ndarray:
+    """That of Q: the sum over every two contrasts of their weights and squared correlation.
+
+    The contrasts' variances, ``spreads``, determine those correlations.
+    """
+    earlier, later = contrast_ends(groups)
+    form, distances = np.zeros((2, weights.shape[1], groups, groups))
+    form[:, earlier, later] = form[:, later, earlier] = (weights / spreads).T
+    form[:, range(groups), range(groups)] = -form.sum(axis=2)
+    distances[:, earlier, later] = distances[:, later, earlier] = spreads.T
+    product = form @ distances / 2
+    return np.einsum("pij,pji->p", product, product)
+
+
+def scaled_chi_square_p(total: np.ndarray, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The tail of the multiple of a chi-square with this mean and variance (Box 1954)."""
+    return special.chdtrc(mean / scale, total / scale)
+
+
+def scale_of_squares(influences: np.ndarray) -> float:
+    """How many times the correlations between some z multiply the variance of their sum of z^2."""
+    unit = unit_rows(influences)
+    # The squared correlations, less what chance adds to them.
+    chance = ((unit**2).sum(axis=0) ** 2).sum() - (unit**4).sum()
+    return max((gram_square_sum(unit) - chance) / max(np.count_nonzero(unit.any(axis=1)), 1), 1.0)
+
+
+def most_true_contrasts(groups: int) -> int:
+    """If not all groups are equal, at most all but one are (Shaffer 1986)."""
+    return (groups - 1) * (groups - 2) // 2
