@@ -57,14 +57,15 @@ def test_what_holds_for_both_groups_is_said_once():
 def test_a_column_that_is_constant_in_one_group_is_left_out():
     data = chains()
     data.loc[GROUPS == "treated", "v19"] = 0
-    with pytest.warns(loreg.LoregWarning, match="'v19' are constant"):
+    with pytest.warns(loreg.LoregWarning, match="constant.*'v19' in group 'treated'"):
         assert len(loreg.compare_networks(data, GROUPS).variables) == 19
 
 
 @pytest.mark.parametrize(
     ("groups", "message"),
     [
-        (np.arange(650) % 3, "exactly two groups"),
+        (np.zeros(650), "two groups or more"),
+        (None, "groups must be"),
         (np.arange(650) < 2, "has 2 sample"),
         (GROUPS[1:], "649 rows"),
         ("arm", "do not have"),

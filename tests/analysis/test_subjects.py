@@ -7,7 +7,8 @@ from known_networks import STRICT, TWO_READINGS, assert_same_edges, gaussian, na
 from scipy import stats
 
 import loreg
-from loreg.analysis.differences import _sum_of_squares_test, _weighted_q_values
+from loreg.analysis.differences import _weights
+from loreg.inference.heterogeneity import scale_of_squares, scaled_chi_square_p
 from loreg.datasets.departures import autocorrelated_rows
 from loreg.inference.subjects import Spread, SpreadPrior, as_normal, subject_dof
 from loreg.study.settings import Setting
@@ -61,18 +62,16 @@ def test_the_sum_of_squares_allows_for_correlated_pairs():
     rng = np.random.default_rng(0)
     root = np.linalg.cholesky(0.7 * np.eye(30) + 0.3)
     draws = (root @ rng.normal(size=(30, 101)) for _ in range(2000))
-    p_values = np.array([_sum_of_squares_test(draw[:, 0], draw[:, 1:]) for draw in draws])
+    totals, scales = np.transpose([(d[:, 0] @ d[:, 0], scale_of_squares(d[:, 1:])) for d in draws])
+    p_values = scaled_chi_square_p(totals, 30, scales)
     assert 0.03 < np.mean(p_values < 0.05) < 0.07
 
 
 def test_the_strong_pairs_weights_average_one():
-    p_values, strong = np.random.default_rng(0).random(50) ** 6, np.arange(50) < 5
-    weights = np.where(strong, 0.5 + 0.5 * 50 / 5, 0.5)
+    strong = np.arange(50) < 5
+    weights = _weights(strong, 50)
+    np.testing.assert_allclose(weights, np.where(strong, 0.5 + 0.5 * 50 / 5, 0.5))
     assert weights.mean() == 1
-    expected = stats.false_discovery_control(np.minimum(p_values / weights, 1))
-    np.testing.assert_allclose(
-        _weighted_q_values(p_values, strong, 50), np.maximum(expected, p_values)
-    )
 
 
 def compared(distribution, replicate, n=1600, **changes):

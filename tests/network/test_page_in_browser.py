@@ -242,3 +242,22 @@ def test_two_groups_share_a_layout_with_their_differences(visit, tmp_path):
     np.testing.assert_allclose(
         first.loc[shared, ["x", "y"]], second.loc[shared, ["x", "y"]], atol=1
     )
+
+
+@pytest.mark.parametrize("groups", [3, 4, 7])
+def test_several_groups_are_side_by_side_in_one_layout(visit, tmp_path, groups):
+    networks = {f"site {number}": EDGES[number::groups] for number in range(groups)}
+    changes = EDGES[:3].rename(columns={"partial_correlation": "range"})
+    changes = changes.assign(range=0.3, differing="<b>a</b> > b", q_value=0.01)
+    write_comparison_page(changes, networks, VARIABLES, tmp_path, "data.csv", {}, [], fdr=0.05)
+    page = visit()
+    boxes = pd.DataFrame([canvas.bounding_box() for canvas in page.locator("canvas").all()])
+    assert len(boxes.drop_duplicates(["x", "y"])) == groups + 1
+    assert (boxes[["width", "height"]].min() > 280).all()
+    dots = [scene(page, "dots", at).set_index("node").sort_index() for at in range(groups + 1)]
+    for own in dots[1:]:
+        np.testing.assert_allclose(own[["x", "y"]], dots[0][["x", "y"]], atol=1)
+    assert set(scene(page, "lines", groups)["colour"]) == {COLOURS["differs"]}
+    assert page.locator("td.sentence").all_text_contents() == ["<b>a</b> > b"] * 3
+    svg = ElementTree.parse(saved(page, "Save SVG"))
+    assert len(svg.findall(".//{*}line")) == len(FOUND) + 3

@@ -1,5 +1,6 @@
 """The figures of error control, against a count from what the public functions return."""
 
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import loreg
+from loreg.datasets.graphs import Truth
 from loreg.datasets.sampling import DISTRIBUTIONS
 from loreg.exceptions import warn
 from loreg.report.curves import curve_figure
@@ -119,6 +121,36 @@ def test_a_samples_labels_and_options_and_the_methods_arguments_reach_the_analys
         row = batch(setting, "infer_network", arguments=arguments).iloc[0]
         assert row["fdr"] == is_false.mean()
         assert row["seconds"] > 0
+
+
+def test_claims_of_which_groups_differ_are_judged_by_their_sign():
+    truth = Truth(np.array([[1, -0.4, 0], [-0.4, 1, -0.4], [0, -0.4, 1.0]]))
+    judge = Judge.of(truth, DISTRIBUTIONS["groups_3"], [Truth(np.eye(3)), truth])
+    columns = ["source", "target", "group_1", "group_2", "difference", "differs"]
+    right, unclear = [0, 1, 0, 1, -0.3, True], [1, 2, 0, 2, 0.1, False]
+    for rows, wrong, named in [
+        ([right, unclear], 0, 1 / 2),
+        ([right, [0, 1, 0, 2, 0.1, True], unclear], 1 / 2, 1 / 2),
+        ([right, [1, 2, 1, 2, -0.3, True]], 1 / 2, 1),
+        ([right, unclear, [0, 2, 0, 1, 0.1, False]], 1 / 3, 1 / 3),
+    ]:
+        found = judge.claim_metrics(pd.DataFrame(rows, columns=columns))
+        assert found == {"wrong_claims": wrong, "groups_named": named}
+
+
+@pytest.mark.parametrize("distribution", ["groups_3", "groups_3_matrices"])
+def test_pairwise_comparisons_share_the_error_rate(distribution):
+    setting = Setting(distribution, "mixed", 600, 12, seed=3)
+    draw, found = setting.draw(0), set()
+    tables = [draw.rows[draw.labels["groups"] == group] for group in range(3)]
+    assert [len(table) for table in tables] == [300, 200, 100]
+    for two in combinations(tables, 2):
+        given = {"correlation": [np.corrcoef(t.T) for t in two], "n_samples": [*map(len, two)]}
+        edges = loreg.compare_networks(**given if draw.options else {"data": two}).edges(0.3 / 3)
+        found |= {*zip(edges["source"], edges["target"], strict=True)}
+    differs = np.triu(draw.later[0].precision != setting.truth.precision)
+    row = batch(setting, "pairwise_comparisons").iloc[0]
+    assert row["power"] == sum(differs[pair] for pair in found) / differs.sum() > 0
 
 
 def test_two_groups_are_judged_on_the_pairs_that_differ():

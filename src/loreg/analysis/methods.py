@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from loreg.analysis.wording import Step, moving_means, subject_counts
+from loreg.analysis.wording import Step, both_or_several, moving_means, subject_counts
 from loreg.exceptions import listing
 
 # A sentence cites these as [key].
@@ -229,7 +229,7 @@ _SENTENCES: dict[str, Callable[[dict[str, Any]], str]] = {
     "unusable_in_a_group": _left_out("variable(s) that did not vary in one group", "columns"),
     "compared_subjects": lambda step: (
         f"The subject was the unit of the comparison ({subject_counts(step['counts'])} subjects, "
-        f"{step['paired']:,} of them in more than one group)."
+        f"{step['paired']:,} of them in {both_or_several(step['counts'])})."
     ),
     "between_subjects": lambda step: (
         f"Variances were estimated from the differences between the {step['count']:,} subjects, "

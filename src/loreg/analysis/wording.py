@@ -114,13 +114,17 @@ def subject_counts(counts: list[int]) -> str:
     return f"{', '.join(f'{count:,}' for count in counts[:-1])} and {counts[-1]:,}"
 
 
+def both_or_several(counts: list[int]) -> str:
+    return "both groups" if len(counts) == 2 else "several groups"
+
+
 def _compared_subjects(counts: list[int], paired: int) -> str:
     text = (
         f"Differences were tested against the variation between subjects, of whom the groups have "
         f"{subject_counts(counts)}."
     )
-    where = "both groups" if len(counts) == 2 else "several groups"
-    return text + f" {paired:,} are in {where}, and were compared in pairs." * bool(paired)
+    pairing = f" {paired:,} are in {both_or_several(counts)}, and were compared in pairs."
+    return text + pairing * bool(paired)
 
 
 def _unusable_in_a_group(columns: list[Any], by_group: Sequence[list[Any]] = ()) -> Note:

@@ -1,4 +1,4 @@
-"""``loreg compare``: the networks of two groups in a file, and where they differ."""
+"""``loreg compare``: the networks of several groups, and where they differ."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -9,6 +9,7 @@ import pandas as pd
 from loreg.analysis.comparison import NetworkComparison, compare_networks
 from loreg.cli import files
 from loreg.cli.inputs import Inputs, analysis_arguments, as_labels, read_inputs, unknown_name
+from loreg.cli.several_files import FILE, group_names
 from loreg.cli.tables import annotated, described, sensitivity_table, show_strongest
 from loreg.cli.terminal import Account, accounting
 from loreg.data.notes import Note
@@ -23,15 +24,13 @@ def run(arguments: Namespace) -> None:
     files.check_folder(arguments)
     with accounting("compare") as account:
         inputs = read_inputs(arguments, account)
-        if inputs.is_correlation:
-            raise ValueError(
-                f"{arguments.data} is a correlation or covariance matrix, and a comparison needs "
-                "the samples themselves. For its own network, use loreg network --n-samples."
-            )
-        files.state_size(account, len(inputs.values), inputs.values.columns)
-        inputs, groups = _two_groups(arguments, inputs, account)
-        options = analysis_arguments(arguments, inputs.labels)
-        comparison = compare_networks(inputs.values, groups, **options)
+        if inputs.matrices or arguments.n_samples:
+            comparison = _of_matrices(arguments, inputs, account)
+        else:
+            files.state_size(account, len(inputs.values), inputs.values.columns)
+            inputs, groups = _chosen_groups(arguments, inputs, account)
+            options = analysis_arguments(arguments, inputs.labels)
+            comparison = compare_networks(inputs.values, groups, **options)
         account.add_notes(comparison.notes)
         _state_outcome(account, comparison, arguments.fdr)
         fits = [
@@ -49,27 +48,55 @@ def run(arguments: Namespace) -> None:
             _write_page(comparison, fits, arguments, inputs.variable_annotations, account, folder)
 
 
-def _two_groups(arguments: Namespace, inputs: Inputs, account: Account) -> tuple[Inputs, pd.Series]:
-    """Samples of other groups are left out. Those of none stay, for the analysis to report."""
-    column = inputs.labels[arguments.group]
-    column = as_labels(column.mask(column.isin(arguments.missing_codes)))
-    found = [str(label) for label in pd.factorize(column, sort=True)[1]]
-    levels = arguments.levels or found
-    for level in levels:
+def _of_matrices(arguments: Namespace, inputs: Inputs, account: Account) -> NetworkComparison:
+    paths, sizes = files.data_paths(arguments), arguments.n_samples
+    if not inputs.matrices:
+        raise ValueError(
+            f"--n-samples is for correlation or covariance matrices, and {arguments.data} does not "
+            "look like one. Leave it out, or check that the matrix is square and symmetric."
+        )
+    if arguments.group:
+        raise ValueError(
+            f"{arguments.data} is a correlation or covariance matrix, which has no groups. Give "
+            "each group's matrix in a file, without --group."
+        )
+    if len(sizes) != len(paths):
+        raise ValueError(
+            f"The {len(paths)} files are correlation or covariance matrices. Give the number of "
+            f"samples behind each, in their order, with --n-samples. It has {len(sizes)}."
+        )
+    names = group_names(paths)
+    chosen = {level: names.index(level) for level in _levels(arguments, names, "the files")}
+    files.state_size(account, sum(sizes[at] for at in chosen.values()), inputs.values.columns)
+    return compare_networks(
+        correlation={level: inputs.matrices[at] for level, at in chosen.items()},
+        n_samples={level: sizes[at] for level, at in chosen.items()},
+        **analysis_arguments(arguments, inputs.labels),
+    )
+
+
+def _levels(arguments: Namespace, found: list[str], source: str) -> list[str]:
+    for at, level in enumerate(arguments.levels or ()):
         if level not in found:
-            raise unknown_name("--levels", level, f"group in {arguments.group!r}", found)
+            raise unknown_name("--levels", level, f"group in {source}", found)
+        if level in arguments.levels[:at]:
+            raise ValueError(f"--levels names {level!r} twice. Name each group once.")
     if len(found) < 2:
         raise ValueError(
-            f"A comparison needs two groups, and {arguments.group!r} has "
+            f"A comparison needs two groups, and {source} has "
             f"{listing(found) or 'only missing codes'}. Name another column with --group."
         )
-    if len(levels) > 2:
-        raise ValueError(
-            f"A comparison needs two groups, and {arguments.group!r} has {len(found):,}: "
-            f"{listing(found)}. Correct any that are misspelt, or choose two with --levels."
-        )
-    if levels[0] == levels[1]:
-        raise ValueError(f"--levels names {levels[0]!r} twice. Choose two different groups.")
+    return arguments.levels or found
+
+
+def _chosen_groups(
+    arguments: Namespace, inputs: Inputs, account: Account
+) -> tuple[Inputs, pd.Series]:
+    """Samples of other groups are left out. Those of none stay, for the analysis to report."""
+    column = inputs.labels[arguments.group or FILE]
+    column = as_labels(column.mask(column.isin(arguments.missing_codes)))
+    found = [str(label) for label in pd.factorize(column, sort=bool(arguments.group))[1]]
+    levels = _levels(arguments, found, repr(arguments.group) if arguments.group else "the files")
     text = column.astype(str).mask(column.isna().to_numpy())
     kept = (text.isin(levels) | text.isna()).to_numpy()
     if not kept.all():
@@ -88,7 +115,7 @@ def _state_outcome(account: Account, comparison: NetworkComparison, fdr: float) 
         )
     differences = comparison.edges(fdr)
     account.state("Differ", f"{len(differences):,} pair(s) at a false discovery rate of {fdr:g}")
-    show_strongest(differences, "difference")
+    show_strongest(differences)
     account.state("Overall", f"p = {comparison.p_value:.2g} in the test for any difference")
 
 
@@ -102,6 +129,8 @@ def _write_tables(
     levels = {"fdr": arguments.fdr, "confidence": arguments.confidence}
     differences = comparison.edges(**levels)
     writers.write_edges(differences, folder)
+    if len(comparison.groups) > 2:
+        writers.write_table(comparison.contrasts(**levels), folder, writers.CONTRASTS)
     names = pd.DataFrame({"variable": comparison.variables})
     writers.write_graphml(differences, comparison.variables, folder, annotated(names, annotations))
     for number, network in enumerate(comparison.networks.values(), 1):
@@ -120,13 +149,15 @@ def _write_page(
     folder: Path,
 ) -> None:
     levels = {"fdr": arguments.fdr, "confidence": arguments.confidence}
+    # The outcome comes first, since many groups fill the page's header.
+    summary = dict(sorted(account.summary.items(), key=lambda line: line[0].startswith("Group")))
     write_comparison_page(
         page_edges(comparison, **levels),
         {label: page_edges(network, **levels) for label, network in comparison.networks.items()},
         comparison.variables,
         folder,
         files.title(arguments),
-        account.summary,
+        summary,
         account.cautions,
         fdr=arguments.fdr,
         confidence=arguments.confidence,

@@ -40,9 +40,10 @@ examples:
 """
 COMPARE_EPILOG = """\
 files written to DIR:
-  network.html              both networks and their differences, for a browser
+  network.html              the networks and their differences, for a browser
   edges.csv                 the pairs that differ, strongest first
-  edges_1.csv, edges_2.csv  each group's own edges
+  contrasts.csv             with three groups or more: those pairs in every two groups
+  edges_1.csv, edges_2.csv  each group's own edges, and so on
   nodes.csv                 each variable's centralities and community in each group
   network.graphml           the differences, for Cytoscape and networkx
   factor_loadings.csv       each group's hidden factors, if there are any
@@ -55,6 +56,8 @@ examples:
   loreg compare trial.csv --group arm --out comparison
   loreg compare genes.gct --sample-sheet samples.csv --group type --levels ALL AML --out comparison
   loreg compare scans/*.tsv --sample-sheet people.csv --group diagnosis --out comparison
+  loreg compare north.csv south.csv east.csv --out comparison
+  loreg compare cor_a.csv cor_b.csv cor_c.csv --n-samples 526 365 926 --out comparison
 """
 FIT_EPILOG = """\
 files written to DIR:
@@ -86,8 +89,8 @@ COMMANDS = {
         NETWORK_EPILOG,
     ),
     "compare": Command(
-        "find the pairs whose partial correlation differs between two groups",
-        "DATA [DATA ...] --group COLUMN --out DIR",
+        "find the pairs whose partial correlation differs between groups",
+        "DATA [DATA ...] [--group COLUMN] --out DIR",
         options.add_compare_options,
         COMPARE_EPILOG,
     ),
@@ -121,8 +124,8 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        subparser.set_defaults(command=name)
-        options.add_files(subparser)
+        subparser.set_defaults(command=name, parser=subparser)
+        options.add_files(subparser, needs_data=name != "compare")
         command.add_options(subparser)
     study.add_command(subparsers)
     return parser
@@ -140,6 +143,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             build_parser().error(shortened(f"unrecognized arguments: {' '.join(others)}"))
         if any(left_by_ulimits()):  # Arrow's own allocator maps 1 GB at once
             os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        if arguments.command == "compare":
+            options.complete_comparison(arguments.parser, arguments)
         # Seconds of imports, which --help can skip.
         command = import_module(f"loreg.cli.{arguments.command}")
         hook = sys.unraisablehook

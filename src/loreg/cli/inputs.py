@@ -11,7 +11,7 @@ from loreg import tuning
 from loreg.analysis.options import AllBut
 from loreg.cli import files
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
-from loreg.cli.subject_files import FILE, sheet_of_files, stacked
+from loreg.cli.several_files import FILE, sheet_of_files, stacked_groups, stacked_subjects
 from loreg.cli.terminal import Account, shows_progress
 from loreg.cli.times import as_times
 from loreg.data.notes import Note
@@ -32,7 +32,8 @@ class Inputs:
     values: pd.DataFrame
     labels: pd.DataFrame
     variable_annotations: pd.DataFrame
-    is_correlation: bool
+    # The values of each file by itself, if they are correlation matrices.
+    matrices: list[pd.DataFrame]
 
 
 def read_inputs(arguments: Namespace, account: Account) -> Inputs:
@@ -41,6 +42,7 @@ def read_inputs(arguments: Namespace, account: Account) -> Inputs:
     roles, paths = _roles(arguments), files.data_paths(arguments)
     with files.reading(arguments) as options:
         datasets = [read_dataset(path, labels=roles, **options) for path in paths]
+    stacked = stacked_subjects if _files_are_subjects(arguments) else stacked_groups
     dataset = stacked(paths, datasets) if arguments.more_data else datasets[0]
     files.reject_empty(dataset.values)
     files.state_source(account, "Read", files.title(arguments), dataset.notes)
@@ -51,20 +53,27 @@ def read_inputs(arguments: Namespace, account: Account) -> Inputs:
     segments = labels.get(getattr(arguments, "segments", None))
     if _lacks_names(labels[list(roles)], segments):
         values.index = labels.index = pd.RangeIndex(1, len(values) + 1)  # as people count them
-    is_declared = arguments.subjects or arguments.replicates or arguments.more_data
+    is_declared = arguments.subjects or arguments.replicates or _files_are_subjects(arguments)
     if labels.index.is_unique and not is_declared:
         _warn_of_repeated_identifiers(labels.drop(columns=list(roles)), segments)
     for name in arguments.covariates:
         _warn_if_mistyped(labels[name])
     annotations = _variable_annotations(dataset, values.columns, arguments, account)
-    return Inputs(values, labels, annotations, dataset.is_correlation)
+    return Inputs(
+        values, labels, annotations, [own.values for own in datasets if own.is_correlation]
+    )
+
+
+def _files_are_subjects(arguments: Namespace) -> bool:
+    """Several files are, unless they are the groups of a comparison."""
+    return bool(arguments.more_data) and (arguments.command != "compare" or bool(arguments.group))
 
 
 def analysis_arguments(arguments: Namespace, labels: pd.DataFrame) -> dict[str, Any]:
     """The keywords that ``infer_network`` and ``compare_networks`` share."""
     columns = {
         "covariates": list(dict.fromkeys(arguments.covariates)) or None,
-        "subjects": FILE if arguments.more_data and not arguments.subjects else arguments.subjects,
+        "subjects": arguments.subjects or (FILE if _files_are_subjects(arguments) else None),
         "replicates": arguments.replicates,
     }
     options = {name: getattr(arguments, name) for name in ANALYSIS}
@@ -157,7 +166,7 @@ def _labels(
 
 def _sample_sheet(dataset: Dataset, arguments: Namespace, account: Account) -> pd.DataFrame:
     path = arguments.sample_sheet
-    if arguments.more_data:
+    if _files_are_subjects(arguments):
         owners = dataset.sample_annotations[FILE]
         sheet, notes = sheet_of_files(path, files.data_paths(arguments), owners, arguments.encoding)
         sheet = sheet.drop(columns=FILE, errors="ignore")

@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> None:
             f"{len(edges):,} {kind}at a false discovery rate of {fdr:g}, joining "
             f"{len({*edges['source'], *edges['target']}):,} of {len(variables):,} variables",
         )
-        show_strongest(edges, "partial_correlation")
+        show_strongest(edges)
         between = None
         if network.lags:
             state_lagged(account, network, fdr)
@@ -103,14 +103,14 @@ def _infer(arguments: Namespace, inputs: Inputs, account: Account) -> InferredNe
     if arguments.lags and arguments.time is None:
         check_row_dates(values.index)
     if n is None:
-        if inputs.is_correlation:
+        if inputs.matrices:
             raise ValueError(
                 f"{arguments.data} is a correlation or covariance matrix. Give the number of "
                 "samples behind it with --n-samples."
             )
         files.state_size(account, len(values), values.columns, arguments, values)
         return infer_network(values, **options)
-    if not inputs.is_correlation and len(values) != values.shape[1]:
+    if not inputs.matrices and len(values) != values.shape[1]:
         raise ValueError(
             f"--n-samples is for a correlation or covariance matrix, and {arguments.data} has "
             f"{len(values):,} rows of {values.shape[1]:,} variables. Leave it out."

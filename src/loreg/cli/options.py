@@ -1,6 +1,6 @@
 """The groups of options. Nothing here is slow to import, so that ``--help`` is quick."""
 
-from argparse import ArgumentParser, BooleanOptionalAction
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -30,9 +30,12 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def add_files(parser: ArgumentParser) -> None:
+def add_files(parser: ArgumentParser, needs_data: bool) -> None:
     add = parser.add_argument
-    add("data", type=Path, metavar="DATA", help="a table, workbook, survey or expression file")
+    data = add(
+        "data", type=Path, metavar="DATA", help="a table, workbook, survey or expression file"
+    )
+    data.required = needs_data
     add("--out", type=Path, required=True, metavar="DIR", help="folder for results")
     add("--force", action="store_true", help="replace earlier results in DIR")
 
@@ -89,13 +92,30 @@ def add_network_options(parser: ArgumentParser) -> None:
 
 def add_compare_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--group", required=True, metavar="COLUMN", help="the column with each sample's group")
-    add("--levels", nargs=2, metavar=("FIRST", "SECOND"), help="which two groups, in which order")
-    _add_preparation(parser)
+    add("--group", metavar="COLUMN", help="each sample's group; without it, each file is a group")
+    add("--levels", nargs="+", metavar="GROUP", help="which groups, in which order")
+    _add_preparation(parser)(
+        "--n-samples",
+        **_several("N"),
+        type=values.count(1, "samples"),
+        help="the files are correlation or covariance matrices, of so many samples each",
+    )
     _add_samples(parser)
     _add_variables(parser)
     _add_testing(parser)
     _add_reading(parser)
+
+
+def complete_comparison(parser: ArgumentParser, arguments: Namespace) -> None:
+    """Check for the data and groups. The data may follow ``--levels``, which then took them."""
+    if arguments.data is None:
+        if len(words := arguments.levels or []) < 3:
+            parser.error("the following arguments are required: DATA")
+        start = next((at for at in range(2, len(words)) if Path(words[at]).exists()), -1)
+        arguments.levels = words[:start]
+        arguments.data, *arguments.more_data = map(Path, words[start:])
+    if arguments.group is None and not arguments.more_data:
+        parser.error("the following arguments are required: --group, or a file for each group")
 
 
 def _several(metavar: str) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def _in_network(flags: dict[str, str]) -> dict[str, str]:
 
 FLAGS = {
     "network": {**CHOICE_OF_DATA, **TESTING, **MATRIX, **TIME},
-    "compare": {**CHOICE_OF_DATA, **TESTING, **_in_network(MATRIX | TIME), "groups": "--levels"},
+    "compare": {**CHOICE_OF_DATA, **TESTING, **MATRIX, **_in_network(TIME), "groups": "--levels"},
     "fit": {
         **CHOICE_OF_DATA,
         **FITTING,

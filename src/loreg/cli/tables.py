@@ -10,22 +10,24 @@ from loreg.cli.inputs import Inputs
 from loreg.cli.terminal import Account, show
 from loreg.data.notes import Note
 from loreg.exceptions import listing, warn
-from loreg.network.graph import is_lagged
+from loreg.network.graph import is_lagged, value_column
 from loreg.network.lags import is_own_effect
 from loreg.network.page.model import Fit
 
 SHOWN_EDGES = 3
 
 
-def show_strongest(edges: pd.DataFrame, column: str) -> None:
-    first = edges.head(SHOWN_EDGES)
-    pairs = zip(first["source"], first["target"], first[column], strict=True)
-    link, endings = "-", [""] * len(first)
+def show_strongest(edges: pd.DataFrame) -> None:
+    first, column = edges.head(SHOWN_EDGES), value_column(edges)
+    link, facts = "-", [f"{value:+.2f}" for value in first[column]]
     if is_lagged(edges):
-        link, endings = "->", [f" at lag {lag}" for lag in first["lag"]]
+        link = "->"
+        facts = [f"{fact} at lag {lag}" for fact, lag in zip(facts, first["lag"], strict=True)]
+    elif column == "range":
+        facts = list(first["differing"])
     shown = [
-        f"{listing([one])} {link} {listing([other])} ({value:+.2f}{ending})"
-        for (one, other, value), ending in zip(pairs, endings, strict=True)
+        f"{listing([one])} {link} {listing([other])} ({fact})"
+        for one, other, fact in zip(first["source"], first["target"], facts, strict=True)
     ]
     if shown:
         show("Clearest", ", ".join(shown))
@@ -39,7 +41,7 @@ def state_lagged(account: Account, network: InferredNetwork, fdr: float) -> None
         "Lagged",
         f"{(~is_own).sum():,} edge(s) and {is_own.sum():,} own effect(s) at {reach}",
     )
-    show_strongest(edges[~is_own], "coefficient")
+    show_strongest(edges[~is_own])
 
 
 def stated_between(

@@ -17,7 +17,8 @@ MOST_DECIMALS = 10
 PRINTED_ROUNDING = 4e-4
 UNCHECKED = (
     "Only a correlation matrix was given, so skewness, outliers, coarse scales and missing values "
-    "could be neither checked nor repaired. The error rate holds for Gaussian rows."
+    "could be neither checked nor repaired. The error rate holds for Pearson's correlations of "
+    "Gaussian rows. Polychoric ones vary more than that allows for."
 )
 
 

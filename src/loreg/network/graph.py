@@ -59,6 +59,8 @@ def value_column(edges: pd.DataFrame) -> str:
     if "partial_correlation" not in edges:
         if "difference" in edges:
             return "difference"
+        if "range" in edges and "differing" in edges:
+            return "range"
         if "lag" in edges and "coefficient" in edges:
             return "coefficient"
     return "partial_correlation"

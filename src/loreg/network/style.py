@@ -7,7 +7,7 @@ import numpy as np
 COLOURS = {
     # Blue and vermilion, and green and purple, which colour-blind readers can tell apart.
     **{"positive": "#0072b2", "negative": "#d55e00", "higher": "#1b7837", "lower": "#9a3fb0"},
-    **{"node": "#30363d", "isolated": "#b4bac1", "other": "#7d8792"},
+    **{"differs": "#9a3fb0", "node": "#30363d", "isolated": "#b4bac1", "other": "#7d8792"},
 }
 PALETTE = (
     *("#2f6fc4", "#f0a21f", "#1f9e74", "#d8434e", "#8659c9", "#4fc1e0", "#8c5a33", "#ee8cc3"),

@@ -12,6 +12,10 @@ Column = dict[str, Any]
 # Each column's heading and kind.
 KNOWN = {
     "partial_correlation": ("Partial correlation", "estimate"),
+    "difference": ("Difference", "estimate"),
+    "range": ("Range", "estimate"),
+    "differing": ("Which groups differ", "sentence"),
+    "chi_square": ("Q", "decimal"),
     "lag": ("Lag", "plain"),
     "coefficient": ("Standardized coefficient", "estimate"),
     IN_UNITS: ("In the data's units", "digits"),
@@ -31,13 +35,11 @@ KNOWN = {
 
 
 def edge_columns(
-    edges: pd.DataFrame, confidence: float | None, compares: tuple[str, str] | None
+    edges: pd.DataFrame, confidence: float | None, compares: tuple[str, ...]
 ) -> list[Column]:
     known = dict(KNOWN)
-    if compares:
-        known["partial_correlation_1"] = (f"In {compares[0]}", "decimal")
-        known["partial_correlation_2"] = (f"In {compares[1]}", "decimal")
-        known["difference"] = ("Difference", "estimate")
+    for number, label in enumerate(compares, 1):
+        known[f"partial_correlation_{number}"] = (f"In {label}", "decimal")
     heading = "Interval" if confidence is None else f"{100 * confidence:g}% interval"
     known["ci_lower"] = (heading, "interval")
     return _columns(edges.drop(columns=["source", "target"]), known)
@@ -63,12 +65,12 @@ def _columns(table: pd.DataFrame, known: dict[str, tuple[str, str]]) -> list[Col
 
 
 def _column(heading: str, kind: str, values: pd.Series) -> Column:
-    if kind != "plain":
+    if kind not in ("plain", "sentence"):
         return {"heading": heading, "kind": kind, "values": _numbers(values)}
     if values.dtype.kind in "fiu":
         return {"heading": heading, "kind": kind, "values": _numbers(values, digits=15)}
     texts = [None if pd.isna(value) else str(value) for value in values]
-    return {"heading": heading, "kind": "text", "values": texts}
+    return {"heading": heading, "kind": "text" if kind == "plain" else kind, "values": texts}
 
 
 def _numbers(values: pd.Series, digits: int = 6) -> list[float | None]:

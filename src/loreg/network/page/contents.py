@@ -39,7 +39,7 @@ class Panel:
 
     title: str
     edges: pd.DataFrame
-    compares: tuple[str, str] | None = None  # the two groups, if the edges are their differences
+    compares: tuple[str, ...] = ()  # the groups, if the edges are their differences
 
 
 def page_data(
@@ -112,7 +112,9 @@ def _panel_data(
     panel: Panel, ends: np.ndarray, steps: np.ndarray, start: int, confidence: float | None
 ) -> dict[str, Any]:
     listed = slice(MOST_LISTED_EDGES)
-    if panel.compares:
+    if len(panel.compares) > 2:
+        signs = {"differs": "differs between groups"}
+    elif panel.compares:
         signs = {
             "higher": f"higher in {panel.compares[1]}",
             "lower": f"higher in {panel.compares[0]}",
@@ -121,7 +123,7 @@ def _panel_data(
         signs = {"positive": "positive", "negative": "negative"}
     return {
         "title": panel.title,
-        "isDifference": panel.compares is not None,
+        "isDifference": bool(panel.compares),
         "isLagged": is_lagged(panel.edges),
         **(_lag_data(panel.edges.iloc[listed], ends[listed]) if is_lagged(panel.edges) else {}),
         "signs": [{"name": name, "colour": COLOURS[sign]} for sign, name in signs.items()],

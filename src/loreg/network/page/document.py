@@ -1,4 +1,4 @@
-"""One self-contained HTML page with a network, or two and their differences, and the tables."""
+"""One self-contained HTML page with a network, or several and their differences, and the tables."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
@@ -19,10 +19,10 @@ from loreg.network.page.model import Fit, centrality_data, fit_data
 def page_edges(result: Any, fdr: float, **options: Any) -> pd.DataFrame:
     """The ``edges`` of a result, as far as the slider reaches on a page that opens at ``fdr``."""
     edges = result.edges(max(fdr, *FDR_LEVELS), **options)
-    if "selection_frequency" in edges:
-        # Resamples would find each edge more often at the slider's end than the tables say.
-        found = result.edges(fdr, **options)[["source", "target", "selection_frequency"]]
-        edges = edges.drop(columns="selection_frequency").merge(found, how="left")
+    # These would claim more at the slider's end than the tables say, so they are those at ``fdr``.
+    if fixed := list(edges.columns.intersection(["selection_frequency", "differing"])):
+        found = result.edges(fdr, **options)[["source", "target", *fixed]]
+        edges = edges.drop(columns=fixed).merge(found, how="left")[edges.columns]
     return edges
 
 
@@ -81,13 +81,13 @@ def write_comparison_page(
     fits: Sequence[Fit] = (),
     methods: str = "",
 ) -> None:
-    """Write the page of two groups. All three edge tables are from ``page_edges``."""
-    first, second = map(str, networks)
+    """Write the page of several groups. All edge tables are from ``page_edges``."""
     panels = [Panel(f"Group {label}", edges) for label, edges in networks.items()]
-    panels.append(Panel("Differences", differences, compares=(first, second)))
+    panels.append(Panel("Differences", differences, compares=tuple(map(str, networks))))
     shared = fits[0].nodes.filter(["variable", "identical"]) if fits else None
     data = page_data(panels, variables, fdr, confidence, shared, annotations)
-    _write(data, fits, folder, f"Two groups in {title}", summary, cautions, notes, methods)
+    count = "Two" if len(networks) == 2 else len(networks)
+    _write(data, fits, folder, f"{count} groups in {title}", summary, cautions, notes, methods)
 
 
 def _on_correlation_scale(edges: pd.DataFrame) -> pd.DataFrame:

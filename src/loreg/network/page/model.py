@@ -1,5 +1,6 @@
 """What the page shows of an analysis besides its edges: factors, calibration and centralities."""
 
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,7 +78,7 @@ def centrality_data(fits: list[Fit]) -> list[dict[str, Any]]:
                 "colour": colour,
                 "values": fit.nodes.filter(columns).iloc[nodes].round(3).to_numpy().tolist(),
             }
-            for fit, colour in zip(fits, PALETTE, strict=False)
+            for fit, colour in zip(fits, cycle(PALETTE))
         ]
         title = measure.replace("_", " ").capitalize()
         plots.append({"title": title, "nodes": nodes.tolist(), "series": series})

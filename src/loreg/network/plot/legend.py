@@ -15,6 +15,7 @@ SIGNS = {
     "partial_correlation": {"positive": "positive", "negative": "negative"},
     "coefficient": {"positive": "positive", "negative": "negative"},
     "difference": {"higher": "higher in the second", "lower": "higher in the first"},
+    "range": {"differs": "differs between groups"},
 }
 
 

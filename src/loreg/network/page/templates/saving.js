@@ -56,7 +56,10 @@ function svgLegend(x) {
 
 // Its size is fixed, so that a phone saves the same picture as a desktop.
 function savedPicture() {
-  const boxes = isComparison
+  const columns = +getComputedStyle(document.body).getPropertyValue("--columns");
+  const boxes = panels.length > 3
+    ? panels.map((_, at) => [500 * (at % columns), 400 * Math.floor(at / columns), 500, 400])
+    : isComparison
     ? [[0, 0, 500, 400], [500, 0, 500, 400], [0, 400, 1000, 440]]
     : laggedPanel ? [[0, 0, 700, 600], [700, 0, 700, 600]] : [[0, 0, 1000, 740]];
   const parts = panels.flatMap((panel, at) => {
@@ -66,7 +69,7 @@ function savedPicture() {
       svgScene(sceneOf(panel, width, height), { x, y: top + CAPTION_HEIGHT, width, height }),
     ];
   });
-  const [left, top, across, last] = boxes.at(-1), right = left + across, width = right + LEGEND_WIDTH, height = top + last + ROW_HEIGHT;
+  const [, top, , last] = boxes.at(-1), right = Math.max(...boxes.map(([left, , across]) => left + across)), width = right + LEGEND_WIDTH, height = top + last + ROW_HEIGHT;
   const svg = svgElement("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT }, [
     svgElement("rect", { width, height, fill: "#fff" }),
     ...parts,

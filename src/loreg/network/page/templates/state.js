@@ -103,6 +103,7 @@ function captionOf(panel) {
   const found = counted(panel.edges.length - own, panel.isDifference ? "difference" : "edge");
   if (panel.isLagged) return `${panel.title}: ${found} and ${counted(own, "own effect")}`;
   if (laggedPanel) return `${panel.title}: ${found} at a false discovery rate of ${level}`;
+  if (panel.isDifference && panels.length > 3) return `${found} at an FDR of ${level}`;
   if (isComparison) return panel.isDifference ? `${found} at a false discovery rate of ${level}` : `${panel.title}: ${found}`;
   if (network.isTested) return `${found} at a false discovery rate of ${level}`;
   return level ? `${found} of size ${level} or more` : found;

@@ -10,6 +10,7 @@ const FORMATS = {
   probability: (value) => (value < 1e-300 ? "< 1e-300" : value < 1e-3 ? value.toExponential(1) : value.toPrecision(2)),
   plain: String,
   text: String,
+  sentence: String,
 };
 
 function cellText({ kind, values, upper }, row) {
@@ -67,6 +68,7 @@ function listRows() {
     const compare = {
       name: (a, b) => collator.compare(names[a], names[b]),
       text: collator.compare,
+      sentence: collator.compare,
     }[kind] ?? ((a, b) => a - b);
     const [given, blank] = [true, false].map((isGiven) => tableRows.filter((row) => (values[row] !== null) === isGiven));
     tableRows = given.sort((a, b) => sign * compare(values[a], values[b])).concat(blank);
