@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from known_networks import STRICT, assert_same_edges, named, said, step
+from known_networks import STRICT, TWO_READINGS, assert_same_edges, named, said, step
 from scipy import stats
 
 import loreg
@@ -175,7 +175,7 @@ def test_a_group_that_is_too_small_for_the_neighbours_is_named():
     assert edges.loc[0, "differing"] == "north > east, south; east > south"
 
 
-@pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
+@TWO_READINGS
 def test_pairing_in_three_waves_gains_power():
     draw = Setting("three_waves", "mixed", 600, 12, seed=2).draw(0)
     paired = loreg.compare_networks(draw.rows, **draw.labels)
@@ -185,7 +185,7 @@ def test_pairing_in_three_waves_gains_power():
     assert paired.edges()["chi_square"].max() > 1.3 * unpaired.edges()["chi_square"].max()
 
 
-@pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
+@TWO_READINGS
 def test_subjects_who_differ_are_no_difference_between_groups():
     draw = Setting("three_varied_8_alike", "mixed", 7200, 12, seed=2).draw(0)
     assert loreg.compare_networks(draw.rows, **draw.labels).p_value > 0.05

@@ -8,8 +8,8 @@ from scipy import stats
 
 import loreg
 from loreg.analysis.differences import _weights
-from loreg.inference.heterogeneity import scale_of_squares, scaled_chi_square_p
 from loreg.datasets.departures import autocorrelated_rows
+from loreg.inference.heterogeneity import scale_of_squares, scaled_chi_square_p
 from loreg.inference.subjects import Spread, SpreadPrior, as_normal, subject_dof
 from loreg.study.settings import Setting
 

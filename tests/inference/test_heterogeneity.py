@@ -40,9 +40,10 @@ def test_a_group_without_an_estimate_is_left_out():
 
 
 def test_correlated_groups_give_the_stated_mean_and_variance():
-    """Two of four groups are waves of the same people, and one varies more than its rows imply."""
-    covariance = np.diag([1.0, 1.0, 2.0, 9.0])
+    """Two samples of people have two waves each, and one varies more than its rows imply."""
+    covariance = np.diag([1.0, 1.0, 9.0, 9.0])
     covariance[0, 1] = covariance[1, 0] = 0.9
+    covariance[2, 3] = covariance[3, 2] = 8.0
     variances, draws = np.array([1.0, 1.0, 2.0, 3.0]), 100_000
     earlier, later = contrast_ends(4)
     spreads = (

@@ -54,7 +54,10 @@ def stacked_groups(data: Any) -> tuple[pd.DataFrame, pd.Categorical]:
             )
     _check_matchable({label: frame.columns for label, frame in frames.items()})
     codes = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames.values()])
-    return pd.concat(frames.values(), keys=labels), pd.Categorical.from_codes(codes, labels)
+    stacked = pd.concat(frames.values())
+    if stacked.index.has_duplicates and stacked.index.dtype.kind == "i":  # only row numbers
+        stacked = stacked.reset_index(drop=True)
+    return stacked, pd.Categorical.from_codes(codes, labels)
 
 
 def split(table: Table) -> Groups:

@@ -82,7 +82,8 @@ def results_folder(arguments: Namespace, variables: pd.Index) -> Iterator[Path]:
         written = sorted(file.name for file in folder.iterdir())
     show("Wrote", f"{', '.join(written)} in {out}")
     inputs = {path.resolve() for path in _read_paths(arguments)}
-    others = set().union(*RESULT_FILES.values()).difference(written)
+    further = filter(export_folder.FURTHER_GROUP_FILES.fullmatch, (p.name for p in out.iterdir()))
+    others = set(further).union(*RESULT_FILES.values()).difference(written)
     found = [out / name for name in sorted(others) if (out / name).is_file()]
     if stale := [path.name for path in found if path.resolve() not in inputs]:
         warn(f"{out} also has {', '.join(stale)}, which this run did not write or update.")

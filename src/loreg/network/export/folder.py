@@ -1,6 +1,7 @@
 """Putting the command's files in their folder: all of them or none, and nothing else harmed."""
 
 import os
+import re
 import shutil
 import signal
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from loreg.interrupts import stop_signals
 from loreg.network.export.graphml import OPENING
 from loreg.network.export.writers import (
     BETWEEN_EDGES,
+    CONTRASTS,
     ENTRIES,
     GRAPHML,
     LAGGED_EDGES,
@@ -40,6 +42,8 @@ ANALYSIS_FILES = (*COMMON_FILES, *_tables("nodes", LOADINGS, SCORES, SENSITIVITY
 LAGGED_FILES = (*_tables(LAGGED_EDGES, BETWEEN_EDGES), LAGGED_GRAPHML, STRICT_LAGGED_GRAPHML)
 NETWORK_FILES = (*ANALYSIS_FILES, *LAGGED_FILES)
 COMPARISON_FILES = (*ANALYSIS_FILES, *_tables("edges_1", "edges_2"))
+# What comparisons of three groups or more add to those.
+FURTHER_GROUP_FILES = re.compile(rf"({CONTRASTS}|edges_\d+)\.(csv|xlsx)")
 # Files that only some runs write, and how ours begin.
 BEGINNINGS = {
     MATRIX: '"variable",',
@@ -105,8 +109,9 @@ def staged_folder(
     ):
         yield Path(staging)
         # A long fit gives the folder time to change.
-        check_folder(folder, data, force=force, names=names, also_read=also_read)
         files = list(Path(staging).iterdir())
+        all_names = list(dict.fromkeys([*names, *(file.name for file in files)]))
+        check_folder(folder, data, force=force, names=all_names, also_read=also_read)
         with stop_signals(signal.SIG_IGN):
             folder.mkdir(parents=True, exist_ok=True)
             _check_not_locked(folder / file.name for file in files)
