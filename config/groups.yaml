@@ -8,9 +8,9 @@ replicates: 200
 simulation: false
 case_study: false
 
-# Groups of 450, 300 and 150. The second lacks the ten strongest edges.
+# Groups of 300, 200 and 100. The second lacks the ten strongest edges.
 graphs: [mixed]
-sizes: [[900, 30]]
+sizes: [[600, 30]]
 distributions:
   [groups_3, groups_3_t, groups_3_matrices, groups_3_first, groups_3_smallest, groups_3_graded]
 
@@ -20,12 +20,12 @@ error_control:
   more_settings:
     - distributions: [groups_3_alike, groups_3_t_alike, groups_3_matrices_alike]
       methods: &ours [compare_networks]
-    # Groups of 500, 400, 300, 200 and 100.
+    # Groups of 300, 240, 180, 120 and 60.
     - distributions:
         [groups_5, groups_5_t, groups_5_matrices, groups_5_first, groups_5_smallest, groups_5_graded]
-      sizes: [[1500, 30]]
+      sizes: [[900, 30]]
     - distributions: [groups_5_alike, groups_5_t_alike, groups_5_matrices_alike]
-      sizes: [[1500, 30]]
+      sizes: [[900, 30]]
       methods: *ours
     # More variables than some groups have rows.
     - {distributions: [groups_3], sizes: [[600, 150]]}
@@ -35,5 +35,5 @@ error_control:
     - distributions: [three_varied_8_alike, three_paired_8_alike]
       sizes: [[2400, 20]]
       methods: *ours
-    - {distributions: [three_waves, waves_and_others], sizes: [[900, 20]]}
-    - {distributions: [three_waves_alike, waves_and_others_alike], sizes: [[900, 20]], methods: *ours}
+    - {distributions: [three_waves, waves_and_others], sizes: [[450, 20]]}
+    - {distributions: [three_waves_alike, waves_and_others_alike], sizes: [[450, 20]], methods: *ours}

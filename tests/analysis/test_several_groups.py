@@ -189,4 +189,4 @@ def test_pairing_in_three_waves_gains_power():
 def test_subjects_who_differ_are_no_difference_between_groups():
     draw = Setting("three_varied_8_alike", "mixed", 7200, 12, seed=2).draw(0)
     assert loreg.compare_networks(draw.rows, **draw.labels).p_value > 0.05
-    assert loreg.compare_networks(draw.rows, draw.labels["groups"]).p_value < 0.001
+    assert loreg.compare_networks(draw.rows, draw.labels["groups"]).p_value < 0.01

@@ -36,5 +36,7 @@ def pairwise_comparisons(
         else:
             rows = np.isin(groups, two)
             own = {role: values[rows] for role, values in labels.items()}
+            if "subjects" in own and not pd.Index(own["subjects"]).has_duplicates:
+                del own["subjects"]  # nobody is in both groups
             comparisons.append(compare_networks(data[rows], groups[rows], **own))
     return PairwiseComparisons(comparisons)
