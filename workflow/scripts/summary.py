@@ -42,16 +42,18 @@ WITHOUT_EDGES = {
     f"{name}": f"graph == 'empty' and distribution == '{name}'"
     for name in ["gaussian", *NULL_CASES]
 }
-ERROR_RATES = ("fdr", "overall_test")
+ERROR_RATES = ("fdr", "wrong_claims", "overall_test")
 SHOWN = {
     "hidden": ["fdr", "power", "coverage_edges", "warned"],
     "untidy": ["fdr", "power", "warned"],
     "questions": ["fdr", "power", "warned", "overall_test"],
     "subjects": ["fdr", "power", "overall_test"],
+    "groups": ["fdr", "wrong_claims", "power", "overall_test"],
     "constants": ["fdr", "power"],
     "time": ["fdr", "power", "coverage_edges", "warned"],
 }
-PEERS = ["genenet", "t_test"]
+USUAL_METRICS = ["fdr", "power"]
+PEERS = ["genenet", "t_test", "pairwise_comparisons"]
 USUAL = re.compile(", mixed|, small-world|, n = 400, p = 100")
 
 
@@ -125,7 +127,9 @@ def show_each_setting(table: pd.DataFrame, name: str) -> None:
         for method in cells.loc[~cells["method"].isin(PEERS), "method"].unique():
             label = USUAL.sub("", setting_label(*setting))
             row = {"Data": label if method in ANALYSES else f"{label}: {method_label(method)}"}
-            wanted = [(method, metric, metric_label(metric)) for metric in SHOWN[name]]
+            wanted = [
+                (method, metric, metric_label(metric)) for metric in SHOWN.get(name, USUAL_METRICS)
+            ]
             for peer in table.loc[is_peer, "method"].unique():
                 wanted += [
                     (peer, "fdr", f"{method_label(peer)}: FDR"),

@@ -1,7 +1,7 @@
 """The stages between the user's table and the tests of edges, in their order.
 
 Each takes a ``Table`` and returns one, with what it did in the record. None undoes another.
-Two groups go through ``CHECKS`` together, and then through the stages each on its own.
+Groups go through ``CHECKS`` together, and then through the stages each on its own.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ from loreg.analysis.table import Table
 
 Stage = Callable[[Table], Table]
 
-# These choose the variables and samples, so two groups go through them together.
+# These choose the variables and samples, so groups go through them together.
 CHECKS: list[Stage] = [
     counts.with_known_parts,
     in_time_order,
