@@ -156,7 +156,7 @@ def _shared(
     """The names that every group can use, and the record with a step that names the others."""
     lacks = {label: ~pd.Index(names).isin(own) for label, own in usable.items()}
     lost = np.any(list(lacks.values()), axis=0)
-    lacking = [[label, names[own].tolist()] for label, own in lacks.items() if own.any()]
+    lacking = [(label, names[own].tolist()) for label, own in lacks.items() if own.any()]
     if lacking and (~lost).sum() < 2:
         label, columns = max(lacking, key=lambda entry: len(entry[1]))
         raise ValueError(

@@ -76,7 +76,7 @@ def _unequal(truths: list[Truth], n: int, rng: Generator, heavy: bool = False) -
     sizes = n * np.arange(count, 0, -1) // (count * (count + 1) // 2)
     sizes[0] += n - sizes.sum()
     groups = np.repeat(np.arange(count), sizes)
-    rows = np.vstack([gaussian_rows(*own, rng) for own in zip(truths, sizes, strict=True)])
+    rows = np.vstack([gaussian_rows(truths[at], size, rng) for at, size in enumerate(sizes)])
     rows = heavy_tails(rows, rng) if heavy else rows
     for group in range(1, count):
         rows[groups == group] = (
