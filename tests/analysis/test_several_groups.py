@@ -190,3 +190,17 @@ def test_subjects_who_differ_are_no_difference_between_groups():
     draw = Setting("three_varied_8_alike", "mixed", 7200, 12, seed=2).draw(0)
     assert loreg.compare_networks(draw.rows, **draw.labels).p_value > 0.05
     assert loreg.compare_networks(draw.rows, draw.labels["groups"]).p_value < 0.01
+
+
+@pytest.mark.filterwarnings("ignore:.*(degrees of freedom|hidden factor)")
+@pytest.mark.parametrize("waves", [2, 3])
+def test_pairing_unrelated_waves_of_few_people_gains_no_precision(waves):
+    """Sums over people once missed the degrees of freedom that the neighbours cost."""
+    data, groups = TABLES["north"][: 50 * waves], np.arange(50 * waves) // 50
+    paired, unpaired = (
+        loreg.compare_networks(data, groups, subjects=people).contrasts(1.0)
+        for people in (np.arange(50 * waves) % 50, None)
+    )
+    both = paired.merge(unpaired, on=["source", "target", "group_1", "group_2"])
+    assert len(both) > 20
+    assert 0.93 < (both["z_x"] ** 2).sum() / (both["z_y"] ** 2).sum() < 1.04

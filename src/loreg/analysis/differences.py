@@ -16,7 +16,7 @@ from loreg.inference.heterogeneity import (
     scaled_chi_square_p,
 )
 from loreg.inference.pair_tests import PairTests, difference_variance, difference_z
-from loreg.inference.simultaneous import MOST_UNITS
+from loreg.inference.simultaneous import MOST_UNITS, unit_rows
 
 
 class Group(NamedTuple):
@@ -29,6 +29,11 @@ class Group(NamedTuple):
     findings: Findings
     units: np.ndarray | None
     has_rows: bool
+
+    @property
+    def measures_variance(self) -> bool:
+        """Subjects with one row each add nothing to what the rows say of an estimate's variance."""
+        return self.units is not None and len(np.unique(self.units)) < len(self.units)
 
 
 class Influences(NamedTuple):
@@ -70,7 +75,11 @@ def differences(groups: list[Group], threads: int) -> Differences:
     ]
     strong = _strong_in_all_together(tests, p)
     chosen = strong | has_subjects
-    influences = _influences(groups, graph, (first[chosen], second[chosen]), threads)
+    count = max(0 if g.units is None else g.units.max() + 1 for g in groups)
+    influences = [
+        _influences(g, own.take(chosen), graph, (first[chosen], second[chosen]), count, threads)
+        for g, own in zip(groups, tests, strict=True)
+    ]
 
     contrasts = list(zip(*contrast_ends(len(groups)), strict=True))
     z = np.array([difference_z(tests[one], tests[other]) for one, other in contrasts])
@@ -94,26 +103,30 @@ def differences(groups: list[Group], threads: int) -> Differences:
     p_values = [q_value.min(initial=1.0)]
     if strong.sum() > 1:
         # Variances that subjects have not measured can all be a little low, and that adds up.
-        allowed = 1.0 if has_subjects else tuning.HARMLESS_INFLATION
+        allowed = 1.0 if all(g.measures_variance for g in groups) else tuning.HARMLESS_INFLATION
         p_values.append(_sum_of_squares_test(pooled, strong, scales, allowed))
     overall = float(q_values(np.array(p_values), len(p_values)).min())
     return Differences(first, second, tests, z, ratios, dof, pooled, weights, q_value, overall)
 
 
 def _influences(
-    groups: list[Group], graph: sparse.csr_array, pairs: tuple[np.ndarray, np.ndarray], threads: int
-) -> list[Influences]:
+    group: Group,
+    tests: PairTests,
+    graph: sparse.csr_array,
+    pairs: tuple[np.ndarray, np.ndarray],
+    subject_count: int,
+    threads: int,
+) -> Influences:
     """With subjects, every group has a column for each. Otherwise it has its own rows."""
-    count, found = max(0 if g.units is None else g.units.max() + 1 for g in groups), []
-    for evidence, findings, units, has_rows in groups:
-        source = evidence if has_rows else evidence.gaussian_rows(MOST_UNITS, 0)
-        own = np.arange(source.rows) if units is None else units
-        shares = np.bincount(own, minlength=count) / len(own)
-        parts = source.fit(graph, findings.closest, pairs, own, threads).influences
-        parts = np.pad(parts, [(0, 0), (0, len(shares) - parts.shape[1])])
-        parts *= np.sqrt(source.rows / evidence.rows)
-        found.append(Influences(subjects.jackknifed(parts, shares), shares))
-    return found
+    source = group.evidence if group.has_rows else group.evidence.gaussian_rows(MOST_UNITS, 0)
+    units = np.arange(source.rows) if group.units is None else group.units
+    shares = np.bincount(units, minlength=subject_count) / len(units)
+    parts = source.fit(graph, group.findings.closest, pairs, units, threads).influences
+    parts = subjects.jackknifed(np.pad(parts, [(0, 0), (0, len(shares) - parts.shape[1])]), shares)
+    if not group.has_rows or (group.units is not None and not group.measures_variance):
+        # These give only correlations. Their squares would miss what the regressors cost.
+        parts = unit_rows(parts) * np.sqrt(np.nan_to_num(tests.variance))[:, None]
+    return Influences(parts, shares)
 
 
 def _between_subjects(
