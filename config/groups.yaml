@@ -27,13 +27,16 @@ error_control:
     - distributions: [groups_5_alike, groups_5_t_alike, groups_5_matrices_alike]
       sizes: [[900, 30]]
       methods: *ours
+    - {distributions: [groups_3], graphs: [scale_free, grid], replicates: 100}
+    # A matrix cannot show heavy tails, so this error rate does not hold.
+    - {distributions: [groups_3_t_matrices], methods: *ours, replicates: 100}
     # More variables than some groups have rows.
-    - {distributions: [groups_3], sizes: [[600, 150]]}
+    - {distributions: [groups_3], sizes: [[600, 150]], replicates: 100}
     - {distributions: [groups_3_alike], sizes: [[600, 150]], methods: *ours}
     # Subjects, who have 100 rows each, or one in each wave.
-    - {distributions: [three_varied_8, three_paired_8], sizes: [[2400, 20]]}
+    - {distributions: [three_varied_8, three_paired_8], sizes: [[2400, 20]], replicates: 100}
     - distributions: [three_varied_8_alike, three_paired_8_alike]
       sizes: [[2400, 20]]
       methods: *ours
-    - {distributions: [three_waves, waves_and_others], sizes: [[450, 20]]}
+    - {distributions: [three_waves, waves_and_others], sizes: [[450, 20]], replicates: 100}
     - {distributions: [three_waves_alike, waves_and_others_alike], sizes: [[450, 20]], methods: *ours}

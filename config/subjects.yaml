@@ -25,6 +25,7 @@ error_control:
       methods: [compare_networks]
     # One row a person in each of two waves.
     - {distributions: [two_waves, two_waves_alike], sizes: [[600, 20]], methods: [compare_networks]}
+    - {distributions: [two_waves_alike], sizes: [[300, 20]], methods: [compare_networks]}
     # The network of one group.
     - {distributions: [subjects_8], sizes: [[800, 20]], methods: [infer_network]}
     - {distributions: [subjects_20], sizes: [[2000, 20]], methods: [infer_network]}

@@ -8,8 +8,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from commands import CHAIN, assert_refused, run, written
+from commands import CHAIN, assert_refused, chain, run, written
 from conftest import ROOT
+
+import loreg
+from loreg.data import memory
 
 CASES = ROOT / "tests" / "data" / "cases"
 
@@ -112,3 +115,18 @@ print(pyarrow.default_memory_pool().backend_name, psutil.Process().memory_info()
 def test_under_a_ulimit_arrow_reserves_no_room_that_the_table_needs(tmp_path):
     command = [sys.executable, "-c", MAPPED_BY_A_COMMAND, tmp_path / "out"]
     assert subprocess.check_output(command, text=True).split() == ["system", "True"]
+
+
+@pytest.mark.parametrize("name", ["x.csv", "x.csv.gz", "x.npy", "x.parquet"])
+def test_a_table_too_large_to_analyse_is_refused_before_it_is_read(tmp_path, monkeypatch, name):
+    data, path = chain("abcdefgh", 5000).round(1), tmp_path / name
+    writers = {".npy": lambda path: np.save(path, data), ".parquet": data.to_parquet}
+    writers.get(path.suffix, lambda path: data.to_csv(path, index=False))(path)
+    monkeypatch.setattr(memory, "SMALL_ENOUGH", 0)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 60 * data.size)
+    assert loreg.read_table(path).shape == data.shape
+    refused = run(tmp_path, "network", path)
+    assert_refused(refused, "GB of memory")
+    assert refused.summary == ""
+    part = list("cdefgh") if name != "x.npy" else [f"V{at}" for at in range(3, 9)]
+    assert run(tmp_path, "network", path, "--exclude", *part).code == 0

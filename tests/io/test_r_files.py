@@ -209,3 +209,12 @@ def test_a_matrix_is_refused_from_its_shape_and_read_in_what_was_asked(tmp_path,
     finally:
         tracemalloc.stop()
     np.testing.assert_array_equal(table, matrix)
+
+
+@pytest.mark.parametrize("start", [(0x20D, 4 * 10**8), (0x313, 1000, 14, 400_000)])
+def test_a_packed_matrix_or_frame_is_refused_from_its_first_bytes(tmp_path, monkeypatch, start):
+    header = b"X\n" + struct.pack(">4i5s", 3, 0x040202, 0x030500, 5, b"UTF-8")
+    (tmp_path / "x.rds").write_bytes(gzip.compress(header + np.array(start, ">i4").tobytes()))
+    monkeypatch.setattr(memory, "available_bytes", lambda: 6e9)
+    with pytest.raises(MemoryError, match=r"about 7\.2 GB"):
+        read_table(tmp_path / "x.rds")

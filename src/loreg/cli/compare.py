@@ -27,7 +27,8 @@ def run(arguments: Namespace) -> None:
         if inputs.matrices or arguments.n_samples:
             comparison = _of_matrices(arguments, inputs, account)
         else:
-            files.state_size(account, len(inputs.values), inputs.values.columns)
+            values = inputs.values
+            files.state_size(account, len(values), values.columns, arguments, values)
             inputs, groups = _chosen_groups(arguments, inputs, account)
             options = analysis_arguments(arguments, inputs.labels)
             comparison = compare_networks(inputs.values, groups, **options)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from loreg import tuning
+from loreg.analysis.intake import BYTES_PER_CELL
 from loreg.analysis.options import AllBut
 from loreg.cli import files
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
@@ -19,6 +20,7 @@ from loreg.exceptions import listing, warn
 from loreg.io.dataset import Dataset
 from loreg.io.plain.row_names import IDENTIFIER_NAME
 from loreg.io.sample_sheet import read_sheet
+from loreg.io.sizes import leaving_room
 from loreg.io.tables import read_dataset
 from loreg.network.groups import forms_groups
 
@@ -40,7 +42,9 @@ def read_inputs(arguments: Namespace, account: Account) -> Inputs:
     if arguments.stability and not arguments.resamples:
         raise ValueError("--stability needs --resamples, such as --resamples 200.")
     roles, paths = _roles(arguments), files.data_paths(arguments)
-    with files.reading(arguments) as options:
+    # These options can choose a small part of a large file.
+    is_whole = not (arguments.exclude or arguments.long or arguments.field or arguments.sheet)
+    with files.reading(arguments) as options, leaving_room(BYTES_PER_CELL if is_whole else 0):
         datasets = [read_dataset(path, labels=roles, **options) for path in paths]
     stacked = stacked_subjects if _files_are_subjects(arguments) else stacked_groups
     dataset = stacked(paths, datasets) if arguments.more_data else datasets[0]

@@ -85,9 +85,9 @@ def _unequal(truths: list[Truth], n: int, rng: Generator, heavy: bool = False) -
     return Draw(rows, {"groups": groups})
 
 
-def _as_matrices(truths: list[Truth], n: int, rng: Generator) -> Draw:
+def _as_matrices(truths: list[Truth], n: int, rng: Generator, heavy: bool = False) -> Draw:
     """The analysis gets only each group's correlations and size."""
-    draw = _unequal(truths, n, rng)
+    draw = _unequal(truths, n, rng, heavy)
     parts = [draw.rows[draw.labels["groups"] == group] for group in range(len(truths))]
     given = {
         "correlation": [np.corrcoef(part.T) for part in parts],
@@ -218,6 +218,7 @@ _FORMS: dict[str, tuple[str, Design]] = {
     "": ("", _unequal),
     "_t": (" of t rows", partial(_unequal, heavy=True)),
     "_matrices": (" as matrices", _as_matrices),
+    "_t_matrices": (" of t rows as matrices", partial(_as_matrices, heavy=True)),
 }
 for _count in (3, 5):
     _unchanged = [0.0] * (_count - 2)

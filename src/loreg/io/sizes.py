@@ -1,6 +1,10 @@
 """Refusing a file that cannot fit in memory, before it is expanded."""
 
 import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import IO
 
 from loreg.data.memory import check_memory
@@ -12,24 +16,62 @@ BYTES_FOR_TEXT_CELL = BYTES_FOR_CELL + 4
 BYTES_FOR_LINE = 100
 SAMPLES, SAMPLE_BYTES = 32, 1 << 12
 SMALLER_FILE = "Save fewer samples or variables, or use a machine with more memory."
+# After its header, an rds file of a matrix has its type and length. A data frame has its width,
+# and then those of its first column.
+RDS_START = re.compile(
+    rb"X\n\0\0\0(?:\x02.{8}|\x03.{12}[ -~]*)"
+    rb"(?:\0\0\x02|\0\0\x03\x13(.{4})\0\0[\0\3])([\n\r\x0e\x10])(.{4})",
+    re.DOTALL,
+)
+
+
+_LATER_BYTES = ContextVar("bytes for each cell after reading", default=0)
+
+
+@contextmanager
+def leaving_room(bytes_for_cell: int) -> Iterator[None]:
+    """Meanwhile, refuse also a table that could be read, but not worked on with so much a cell."""
+    token = _LATER_BYTES.set(bytes_for_cell)
+    try:
+        yield
+    finally:
+        _LATER_BYTES.reset(token)
+
+
+def check_room(cells: float) -> None:
+    task = f"Analysing this file's {cells:,.0f} cells"
+    check_memory(_LATER_BYTES.get() * cells, task, SMALLER_FILE)
 
 
 def check_cells(height: int, width: int) -> None:
     needed = BYTES_FOR_CELL * float(height) * float(width)
     check_memory(needed, f"A table of {height:,} x {width:,} cells", SMALLER_FILE)
+    check_room(float(height) * float(width))
 
 
 def check_bytes(needed: float) -> None:
-    check_memory(needed, "Reading this file", SMALLER_FILE)
+    check_memory(needed, "This file", SMALLER_FILE)
+
+
+def check_rds(start: bytes) -> None:
+    """The expanded file is held while its table is made, with 4 or 8 bytes for each cell."""
+    if found := RDS_START.match(start):
+        width, kind, length = found.groups(b"\1")
+        stored = 8 if (width, kind) == (b"\1", b"\x0e") else 4
+        cells = int.from_bytes(width) * min(int.from_bytes(length), 2**31)
+        check_bytes((stored + BYTES_FOR_CELL) * cells)
+        check_room(cells)
 
 
 def bytes_for_text(file: IO[bytes]) -> float:
-    """What reading a delimited file takes, judged by samples from all over it."""
+    """What a delimited file takes, judged by samples from all over it."""
     size, sample = file.seek(0, io.SEEK_END), b""
     for start in range(0, size, max(size // SAMPLES, SAMPLE_BYTES)):
         file.seek(start)
         sample += file.read(SAMPLE_BYTES)
     lines = max(sample.count(b"\n"), sample.count(b"\r"))
-    cells = max(len(sample.split()), *map(sample.count, b",;\t|"))
+    delimited = max(map(sample.count, b",;\t|"))
+    cells = max(len(sample.split()), delimited)  # which may be the words of a description
     needed = len(sample) + BYTES_FOR_TEXT_CELL * cells + BYTES_FOR_LINE * lines
+    needed = max(needed, _LATER_BYTES.get() * delimited)
     return needed * size / max(len(sample), 1)

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from loreg.data import memory
 from loreg.exceptions import listing
-from loreg.io.sizes import bytes_for_text, check_bytes
+from loreg.io.sizes import bytes_for_text, check_bytes, check_rds
 
 ZIP = b"PK\x03\x04"
 COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
@@ -78,6 +78,8 @@ def _expanded(stream: IO[bytes], packed: IO[bytes], size: int | None = None) -> 
     total, content, needed = size_of(packed), io.BytesIO(), 0.0
     start, rates = packed.tell(), []  # the memory that each packed byte costs
     while part := stream.read(BLOCK_BYTES):
+        if not content.tell():
+            check_rds(part)
         content.write(part)
         cost = (COPIES - 1) * len(part) if b"\0" in part else bytes_for_text(io.BytesIO(part))
         needed, held, end = needed + cost, content.tell(), packed.tell()

@@ -126,7 +126,7 @@ def _analysis(name: str, load: Callable[[], Any], compares_groups: bool = False)
         is_analysis=True,
         compares_groups=compares_groups,
         tests_lagged_edges=not compares_groups,
-        revision=4,
+        revision=5 if compares_groups else 4,
     )
 
 
