@@ -12,7 +12,7 @@ from scipy import sparse
 from loreg.exceptions import listing
 from loreg.io.axes import Axis, Table
 from loreg.io.formats.source import Source
-from loreg.io.sizes import check_bytes, check_cells
+from loreg.io.sizes import check_bytes, check_cells, check_room
 from loreg.io.stored_cells import StoredCells
 from loreg.io.unpacking import reading, size_of
 
@@ -42,6 +42,7 @@ def read_npy(source: Source) -> Table:
     check_bytes(size_of(source.file))
     with reading("numeric npy"):
         array = np.load(source.file, allow_pickle=False)
+    check_room(array.size)
     return bare_table(array)
 
 
