@@ -167,3 +167,18 @@ def test_a_short_constant_column_is_not_called_zero():
     data = survey()[OTHERS].assign(peg=np.where(np.arange(400) < 20, 3.5, np.nan))
     with pytest.raises(ValueError, match="'peg' are constant"):
         loreg.infer_network(data)
+
+
+def test_few_parts_are_warned_of_among_many_variables():
+    data = np.exp(np.random.default_rng(0).normal(size=(400, 45)))
+    with pytest.warns(loreg.LoregWarning, match="Among only 5 variables"):
+        loreg.infer_network(data, log_ratio=range(5))
+
+
+@pytest.mark.filterwarnings("ignore::loreg.LoregWarning")
+def test_the_means_of_subjects_keep_the_variables_and_the_removed_mean():
+    given = {"log_ratio": TAXA, "subjects": np.arange(1600) // 4, "most_variable": 35}
+    network = loreg.infer_network(survey(1600), **given)
+    assert network.between.variables.equals(network.variables)
+    assert len(found(network.between) - TRUE_EDGES) <= 4 < 35 <= len(found(network.between))
+    assert network.between._checked.removed.tolist() == [[1] * 35 + [0] * 4]

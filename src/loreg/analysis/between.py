@@ -39,8 +39,12 @@ def subject_means(checked: Table) -> Table | None:
         resamples=0,
         log_ratio=False,
         min_present=None,
+        most_variable=None,
     )
     table = read_arguments(means, {"covariates": own if own.shape[1] else None}, options)
+    # Log-ratios beside other columns leave no equal totals by which to notice what they lost.
+    if checked.removed is not None and not checked.removed.all():
+        table = table.but(removed=checked.removed[:, values.columns.isin(means.columns)])
     return table.noting(_unreliable(values[means.columns], codes))
 
 

@@ -24,10 +24,11 @@ def reading_notes(table: Table, model: Model, fit: Fit, loadings: np.ndarray) ->
     notes: list[Note] = []
     if not table.options.takes("factor_check"):
         return notes
-    if fit.factors.number > count and p < tuning.FEW_VARIABLES:
+    mixed = int(table.parts.sum()) or p
+    if fit.factors.number > count and mixed < tuning.FEW_VARIABLES:
         text = (
-            f"Among only {p} variables, what was removed from each sample cannot be fully told "
-            "from edges, so more of them can be false than stated. Trust only the strongest."
+            f"Among only {mixed} variables, what was removed from each sample cannot be fully "
+            "told from edges, so more of them can be false than stated. Trust only the strongest."
         )
         notes.append(caution(text))
     if table.options.factor_count is None:
