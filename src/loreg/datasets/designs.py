@@ -71,6 +71,15 @@ def _beside_environment(rows: np.ndarray, rng: Generator, reads: int | None, nam
     return Draw(transformed, options={"data": seen, "log_ratio": parts})
 
 
+BESIDE_ENVIRONMENT = {
+    f"{kind}_and_environment{'_named' * named}": coarsened(
+        f"{kind.capitalize()} beside other variables{', named' * named}",
+        partial(_beside_environment, reads=reads, named=named),
+        "the graph of the taxa's log amounts and the other variables",
+    )
+    for kind, reads in {"shares": None, "counts": 50_000}.items()
+    for named in (False, True)
+}
 DESIGNS = {
     "covariates": changed("3 batches and a numeric covariate", _covariates),
     "visits": changed("5 visits a subject", _visits, "the partial correlations within a subject"),
@@ -91,13 +100,5 @@ DESIGNS = {
         )
         for reads in (50_000, 2_000, 300)
     },
-    **{
-        f"{kind}_and_environment{'_named' * named}": coarsened(
-            f"{kind.capitalize()} beside other variables{', named' * named}",
-            partial(_beside_environment, reads=reads, named=named),
-            "the graph of the taxa's log amounts and the other variables",
-        )
-        for kind, reads in {"shares": None, "counts": 50_000}.items()
-        for named in (False, True)
-    },
+    **BESIDE_ENVIRONMENT,
 }

@@ -12,6 +12,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError, validators
 from jsonschema.exceptions import best_match
 
+from loreg.datasets.designs import BESIDE_ENVIRONMENT
 from loreg.datasets.graphs import GRAPHS, WITH_ARGUMENTS
 from loreg.datasets.groups import SEVERAL_GROUPS
 from loreg.datasets.lagged import LAGGED
@@ -31,7 +32,7 @@ BUILT_IN |= {"methods": list(METHODS), "data": list(REAL_SETS)}
 # A config may be older than these, so its own entry takes the place of one with the same name.
 GIVE_WAY = {*PLASMODES, *FROM_TABLES, *UNMEASURED, *REAL_SETS, "exact_test"} - {*USUAL_SETS}
 GIVE_WAY |= {*LAGGED, *MOVING_MEANS, *LAGGED_PEERS, "small_world"}
-GIVE_WAY |= {*SEVERAL_GROUPS, "pairwise_comparisons"}
+GIVE_WAY |= {*SEVERAL_GROUPS, *BESIDE_ENVIRONMENT, "pairwise_comparisons"}
 # `snakemake --config` leaves nested numbers and booleans as text, as YAML does with 1e-2.
 NUMERIC_KEYS = {"sizes", "tuning", "histograms", "fdr", "confidence"}
 NUMERIC_KEYS |= {"simulation", "normality", "error_control", "arguments"}
