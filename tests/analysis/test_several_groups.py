@@ -204,3 +204,42 @@ def test_pairing_unrelated_waves_of_few_people_gains_no_precision(waves):
     both = paired.merge(unpaired, on=["source", "target", "group_1", "group_2"])
     assert len(both) > 20
     assert 0.93 < (both["z_x"] ** 2).sum() / (both["z_y"] ** 2).sum() < 1.04
+
+
+def warnings_of(*data, **options):
+    with pytest.warns(loreg.LoregWarning) as caught:
+        comparison = loreg.compare_networks(*data, **options)
+    return comparison, " ".join(str(each.message) for each in caught)
+
+
+def test_a_taxon_that_a_group_lacks_is_left_out_before_the_log_ratios():
+    counts = {name: np.exp(table / 2 + 6).round() for name, table in TABLES.items()}
+    absent = counts | {"east": counts["east"].assign(v5=0, v6=0)}
+    found, text = warnings_of(absent, log_ratio=True)
+    assert "'v5', 'v6' in group 'east'" in text
+    assert "Among only 10 variables, a hidden factor or a removed mean" in text
+    fewer = {name: table.drop(columns=["v5", "v6"]) for name, table in counts.items()}
+    pd.testing.assert_frame_equal(found.edges(), warnings_of(fewer, log_ratio=True)[0].edges())
+
+
+def test_the_most_variable_are_chosen_among_those_that_all_groups_have():
+    tables = TABLES | {"east": TABLES["east"].assign(wide=np.tan(np.arange(400)) * 1e3)}
+    assert len(warnings_of(tables, most_variable=12)[0].variables) == 12
+
+
+def test_factors_among_few_variables_are_warned_of():
+    assert "Equal networks can then seem to differ" in warnings_of(TABLES, hidden_factors=1)[1]
+
+
+def test_a_group_does_not_vanish_in_silence():
+    age = np.where(SITES == "east", np.nan, np.sin(np.arange(len(DATA))))
+    assert "No sample of group(s) 'east'" in warnings_of(DATA, SITES, covariates=age)[1]
+    with pytest.raises(ValueError, match="group 'east' is empty"):
+        loreg.compare_networks(TABLES | {"east": TABLES["east"][:0]})
+
+
+def test_labels_with_the_marks_of_a_claim_are_quoted():
+    edges = loreg.compare_networks(
+        dict(zip(["a, b", "> 65", 3], TABLES.values(), strict=True))
+    ).edges()
+    assert edges.loc[0, "differing"] == "'a, b' > '> 65', 3; '> 65' > 3"

@@ -119,8 +119,10 @@ def test_files_of_further_groups_are_not_replaced_or_left_in_silence(compare, tm
     refused = compare(DATA.assign(arm=THREE), "--group", "arm")
     assert (refused.code, (tmp_path / "out" / "edges_3.csv").read_text()) == (1, "mine")
     assert compare(DATA.assign(arm=THREE), "--group", "arm", "--force").code == 0
+    (tmp_path / "out" / "edges_4.csv").write_text("mine")
     again = compare(DATA.assign(arm=ARMS), "--group", "arm", "--force")
-    assert "also has contrasts.csv, contrasts.xlsx, edges_3.csv, edges_3.xlsx" in again.messages
+    assert "also has edges_4.csv, which" in again.messages
+    assert not [*again.out.glob("contrasts.*"), *again.out.glob("edges_3.*")]
 
 
 @pytest.mark.parametrize("levels", [["treated", "control"], ["treated", "pilot", "control"]])
@@ -168,3 +170,18 @@ def test_matrices_are_compared(compare, tmp_path):
     )
     assert f"Group 1:  'control', with {sizes['control']} samples" in two.summary
     assert two.edges["difference"][0] > 0
+
+
+def test_a_name_to_exclude_need_be_in_only_one_file(compare, tmp_path):
+    tables = TABLES | {"pilot": TABLES["pilot"].assign(total=TABLES["pilot"].sum(axis=1))}
+    paths = group_files(tmp_path, tables, index=False)
+    assert_refused(compare(paths, "--exclude", "totl"), "no 'totl' to exclude in any")
+    result = compare(paths, "--exclude", "total")
+    assert_frame_equal(result.edges, loreg.compare_networks(TABLES).edges())
+
+
+def test_files_without_names_are_not_matched_by_position_if_one_is_narrower(compare, tmp_path):
+    tables = TABLES | {"pilot": TABLES["pilot"].iloc[:, 1:]}
+    paths = group_files(tmp_path, tables, index=False, header=False)
+    assert_refused(compare(paths), "only numbers its 6 variables")
+    assert compare(group_files(tmp_path, TABLES, index=False, header=False)).code == 0

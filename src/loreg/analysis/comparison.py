@@ -50,7 +50,7 @@ class NetworkComparison(TestedPairs):
     def __init__(self, checked: Table, groups: Groups) -> None:
         """``checked`` has the rows of all groups, or is the first group's matrix."""
         networks, places = together.group_networks(groups.tables)
-        record = groups.record.noting(together.factor_notes(networks))
+        record = groups.record.noting(together.factor_notes(networks, groups.tables))
         units, record = together.compared_units(checked, places, record)
         compared = [
             Group(network._evidence, network._findings, own, not checked.matrix_n)
@@ -168,7 +168,9 @@ class NetworkComparison(TestedPairs):
         is_above = np.zeros((len(self.groups),) * 2, dtype=bool)
         earlier, later = contrast_ends(len(self.groups))
         is_above[later, earlier], is_above[earlier, later] = signs > 0, signs < 0
-        names, above = np.array([*map(str, self.groups)], dtype=object), dict[str, list[str]]()
+        texts = map(str, self.groups)
+        quoted = [repr(text) if set(text) & set(",;>") else text for text in texts]
+        names, above = np.array(quoted, dtype=object), dict[str, list[str]]()
         for name, row in zip(names, is_above, strict=True):
             if row.any():
                 above.setdefault(", ".join(names[row]), []).append(name)
@@ -178,6 +180,8 @@ class NetworkComparison(TestedPairs):
     def methods(self, fdr: float = 0.05) -> str:
         """A paragraph for a paper on this comparison, followed by its references."""
         what = f"Gaussian graphical models of {len(self.variables):,} variables were compared"
+        if self._checked and self._checked.matrix_n:
+            what += ", from each group's correlation matrix,"
         sentences = [methods.opening(what, self._version), *methods.step_sentences(self.steps)]
         for label, network in self.networks.items():
             own = [step for step in network.steps if step not in self.steps]
@@ -294,8 +298,9 @@ def compare_networks(
         else:
             if groups is None:
                 data, labels["groups"] = stacked_groups(data)
-            checked = run(CHECKS, read_arguments(data, labels, options))
-            parts = split(checked)
+            table = read_arguments(data, labels, options)
+            checked = run(CHECKS, table)
+            parts = split(checked, table.label("groups"))
         comparison = NetworkComparison(checked, parts)
     raise_warnings(comparison._notes)
     return comparison

@@ -47,6 +47,8 @@ def stacked_groups(data: Any) -> tuple[pd.DataFrame, pd.Categorical]:
         raise with_remedy(no_groups, "groups")
     labels = pd.Index(list(frames), tupleize_cols=False)
     for label, frame in frames.items():
+        if frame.empty:
+            raise ValueError(f"The table of group {listing([label])} is empty. Leave it out.")
         if frame.columns.has_duplicates:
             repeated = listing(frame.columns[frame.columns.duplicated()])
             raise ValueError(
@@ -60,8 +62,16 @@ def stacked_groups(data: Any) -> tuple[pd.DataFrame, pd.Categorical]:
     return stacked, pd.Categorical.from_codes(codes, labels)
 
 
-def split(table: Table) -> Groups:
-    """The groups of a table's rows."""
+def with_shared_variables(table: Table) -> Table:
+    """Leave out the variables that a group lacks, or has only one value of."""
+    if table.label("groups") is None:
+        return table
+    varying = {label: _varying(part) for label, part in _parts(table).items()}
+    names, record = _shared(table.names, varying, table.record)
+    return table.but(record=record).take_columns(pd.Index(table.names).isin(names))
+
+
+def _parts(table: Table) -> dict[Hashable, Table]:
     codes, labels = pd.factorize(table.label("groups"), sort=True)
     _check_count(labels)
     sizes = np.bincount(codes)
@@ -71,21 +81,29 @@ def split(table: Table) -> Groups:
             f"sample(s), and each needs at least {FEWEST_ROWS}. Correct its label, or leave it out."
         )
         raise with_remedy(too_small, "groups")
-    parts = {
+    return {
         label: table.take_rows(np.flatnonzero(codes == code))
         for code, label in enumerate(labels.tolist())
     }
-    varying = {label: _varying(part) for label, part in parts.items()}
-    names, record = _shared(table.names, varying, table.record)
-    usable = pd.Index(table.names).isin(names)
+
+
+def split(table: Table, given: pd.Series | None) -> Groups:
+    """The groups of a checked table's rows. ``given`` are the labels from before the checks."""
+    table = with_shared_variables(table)  # again, since the checks have left out rows
+    parts, record = _parts(table), table.record
+    if lost := [label for label in pd.Series(given).dropna().unique() if label not in parts]:
+        text = (
+            f"No sample of group(s) {listing(lost)} could be used, so they are not compared. Each "
+            "is empty, or lacks a value that was asked for, such as a covariate."
+        )
+        record = record.noting([caution(text)])
     steps, tables = Record(record.steps), {}
     for label, part in parts.items():
         # One row in each group leaves no variation within a subject to analyse.
         subjects = part.labels["subjects"]
         if table.labels["subjects"].duplicated().any() and not subjects.duplicated().any():
             subjects, part = subjects[[]], part.but(clock=None)
-        own = part.but(labels=part.labels | {"subjects": subjects}, record=steps)
-        tables[label] = own.take_columns(usable)
+        tables[label] = part.but(labels=part.labels | {"subjects": subjects}, record=steps)
     return Groups(tables, record.noting(_floor_notes(list(tables.values()))))
 
 

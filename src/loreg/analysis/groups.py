@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from loreg import tuning
 from loreg.analysis.graphs import PILOT_COLUMNS
 from loreg.analysis.group_tables import naming
 from loreg.analysis.latent import coarse
@@ -68,18 +69,28 @@ def _differ_in_coarseness(*parts: Table) -> bool:
     return bool(np.ptp(shares) > UNEVEN_RELIABILITY)
 
 
-def factor_notes(networks: dict[Hashable, InferredNetwork]) -> list[Note]:
-    *counts, last = (network.factors.shape[1] for network in networks.values())
-    if set(counts) == {last}:
-        return []
-    return [
-        caution(
-            f"The groups show {listing(counts)} and {last} hidden factor(s). A factor that all "
-            "have, and only some show, can make their networks seem to differ. Look at its "
-            "loadings and scores, and adjust for its cause with covariates.",
-            "covariates",
+def factor_notes(
+    networks: dict[Hashable, InferredNetwork], parts: dict[Hashable, Table]
+) -> list[Note]:
+    """Each group has its own factors, and what they take from its edges can differ by chance."""
+    counts, notes = [network.factors.shape[1] for network in networks.values()], []
+    if len(set(counts)) > 1:
+        text = (
+            f"The groups show {listing(counts[:-1])} and {counts[-1]} hidden factor(s). A factor "
+            "that all have, and only some show, can make their networks seem to differ. Look at "
+            "its loadings and scores, and adjust for its cause with covariates."
         )
-    ]
+        notes.append(caution(text, "covariates"))
+    table = next(iter(parts.values()))
+    mixed = len(table.names) if any(counts) else int(table.parts.sum()) or len(table.names)
+    if (any(counts) or table.removed is not None) and mixed < tuning.FEW_VARIABLES:
+        text = (
+            f"Among only {mixed} variables, a hidden factor or a removed mean can take other edges "
+            "in each group. Equal networks can then seem to differ, even with tiny p-values. Do "
+            "not report these differences without a check by other means."
+        )
+        notes.append(caution(text))
+    return notes
 
 
 def untested_notes(labels: tuple[Hashable, ...], tests: list[PairTests]) -> list[Note]:

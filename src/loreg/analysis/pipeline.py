@@ -6,6 +6,7 @@ Groups go through ``CHECKS`` together, and then through the stages each on its o
 
 from collections.abc import Callable, Iterable
 
+from loreg.analysis.group_tables import with_shared_variables
 from loreg.analysis.latent.hidden import without_factors
 from loreg.analysis.latent.related_rows import with_relatedness
 from loreg.analysis.prepare import counts, replicates, screening, suspects
@@ -26,6 +27,7 @@ CHECKS: list[Stage] = [
     screening.without_empty,
     counts.noting_kinds,
     counts.without_rare,
+    with_shared_variables,
     suspects.with_checks,
     screening.without_identical,
     counts.log_ratios,

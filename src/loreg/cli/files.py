@@ -82,11 +82,15 @@ def results_folder(arguments: Namespace, variables: pd.Index) -> Iterator[Path]:
         written = sorted(file.name for file in folder.iterdir())
     show("Wrote", f"{', '.join(written)} in {out}")
     inputs = {path.resolve() for path in _read_paths(arguments)}
-    further = filter(export_folder.FURTHER_GROUP_FILES.fullmatch, (p.name for p in out.iterdir()))
-    others = set(further).union(*RESULT_FILES.values()).difference(written)
+    others = set(_further_group_files(out)).union(*RESULT_FILES.values()).difference(written)
     found = [out / name for name in sorted(others) if (out / name).is_file()]
     if stale := [path.name for path in found if path.resolve() not in inputs]:
         warn(f"{out} also has {', '.join(stale)}, which this run did not write or update.")
+
+
+def _further_group_files(folder: Path) -> list[str]:
+    names = (path.name for path in folder.glob("*"))
+    return list(filter(export_folder.FURTHER_GROUP_FILES.fullmatch, names))
 
 
 def _read_paths(arguments: Namespace) -> list[Path]:
@@ -95,5 +99,7 @@ def _read_paths(arguments: Namespace) -> list[Path]:
 
 
 def _folder_options(arguments: Namespace) -> dict[str, Any]:
-    names = RESULT_FILES[arguments.command]
+    names = [*RESULT_FILES[arguments.command]]
+    if arguments.force and arguments.command == "compare":
+        names += _further_group_files(arguments.out)
     return {"force": arguments.force, "names": names, "also_read": _read_paths(arguments)}

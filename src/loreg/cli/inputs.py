@@ -12,7 +12,13 @@ from loreg.analysis.intake import BYTES_PER_CELL
 from loreg.analysis.options import AllBut
 from loreg.cli import files
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
-from loreg.cli.several_files import FILE, sheet_of_files, stacked_groups, stacked_subjects
+from loreg.cli.several_files import (
+    FILE,
+    read_each,
+    sheet_of_files,
+    stacked_groups,
+    stacked_subjects,
+)
 from loreg.cli.terminal import Account, shows_progress
 from loreg.cli.times import as_times
 from loreg.data.notes import Note
@@ -21,7 +27,6 @@ from loreg.io.dataset import Dataset
 from loreg.io.plain.row_names import IDENTIFIER_NAME
 from loreg.io.sample_sheet import read_sheet
 from loreg.io.sizes import leaving_room
-from loreg.io.tables import read_dataset
 from loreg.network.groups import forms_groups
 
 ROLES = ("group", *TIME_LABELS, *LABELS)
@@ -45,7 +50,7 @@ def read_inputs(arguments: Namespace, account: Account) -> Inputs:
     # These options can choose a small part of a large file.
     is_whole = not (arguments.exclude or arguments.long or arguments.field or arguments.sheet)
     with files.reading(arguments) as options, leaving_room(BYTES_PER_CELL if is_whole else 0):
-        datasets = [read_dataset(path, labels=roles, **options) for path in paths]
+        datasets = read_each(paths, labels=roles, **options)
     stacked = stacked_subjects if _files_are_subjects(arguments) else stacked_groups
     dataset = stacked(paths, datasets) if arguments.more_data else datasets[0]
     files.reject_empty(dataset.values)

@@ -1,15 +1,31 @@
 """Several files, each a subject or a group, as one table."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from loreg.exceptions import listing
-from loreg.io.dataset import Dataset
+from loreg.io.dataset import Dataset, default_names
 from loreg.io.sample_sheet import SAME_NAMES, read_sheet
+from loreg.io.tables import read_dataset
 
 # The column that says which file a row is from.
 FILE = "data file"
+
+
+def read_each(paths: list[Path], **options: Any) -> list[Dataset]:
+    """A name to exclude has to be in only one of the files."""
+    if len(paths) == 1:
+        return [read_dataset(paths[0], **options)]
+    lacking: dict[Path, set[str]] = {path: set() for path in paths}
+    datasets = [read_dataset(path, lacking=lacking[path], **options) for path in paths]
+    if unknown := set.intersection(*lacking.values()):
+        raise ValueError(
+            f"There is no {listing(sorted(unknown))} to exclude in any of the files. The variables "
+            f"of {paths[0]} are {listing(datasets[0].values.columns)}."
+        )
+    return datasets
 
 
 def stacked_subjects(paths: list[Path], datasets: list[Dataset]) -> Dataset:
@@ -37,6 +53,13 @@ def stacked_groups(paths: list[Path], datasets: list[Dataset]) -> Dataset:
             f"{kinds[True]} is a correlation or covariance matrix, and {kinds[False]} does not "
             "look like one. Give every group's matrix, or every group's samples."
         )
+    columns = [list(dataset.values.columns) for dataset in datasets]
+    for path, own in zip(paths, columns, strict=True):
+        if own == default_names(len(own)) and any(set(other) != set(own) for other in columns):
+            raise ValueError(
+                f"{path} only numbers its {len(own):,} variables, and another file has others, so "
+                "they cannot be matched. Name the variables in every file."
+            )
     names = pd.concat([dataset.values.iloc[:, :0] for dataset in datasets]).index
     return _stacked(group_names(paths), datasets, names if names.is_unique else None)
 

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import linalg, special
 
 from loreg import tuning
-from loreg.data.margins import gram_square_sum, normal_scores, unit_columns
+from loreg.data.margins import normal_scores, unit_columns
+from loreg.inference.matrices import gram_square_sum
 
 
 class Dependence(NamedTuple):

@@ -51,9 +51,3 @@ def most_common_share(values: np.ndarray) -> np.ndarray:
     present = ~np.isnan(values)
     median = np.median(values, axis=0) if present.all() else np.nanmedian(values, axis=0)
     return (values == median).sum(axis=0) / present.sum(axis=0)
-
-
-def gram_square_sum(values: np.ndarray) -> float:
-    """The sum of squares of ``X'X``, which is that of ``X X'``, from the smaller of the two."""
-    gram = values.T @ values if values.shape[1] < len(values) else values @ values.T
-    return float(np.einsum("ij,ij->", gram, gram))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from loreg import tuning
-from loreg.data.margins import gram_square_sum, unit_columns
+from loreg.data.margins import unit_columns
+from loreg.inference.matrices import gram_square_sum
 
 # The t distribution's degrees of freedom are matched to a variance, which needs more than these.
 LEAST_PRIOR_DEGREES = 4

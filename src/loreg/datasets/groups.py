@@ -76,7 +76,9 @@ def _unequal(truths: list[Truth], n: int, rng: Generator, heavy: bool = False) -
     sizes = n * np.arange(count, 0, -1) // (count * (count + 1) // 2)
     sizes[0] += n - sizes.sum()
     groups = np.repeat(np.arange(count), sizes)
-    rows = np.vstack([gaussian_rows(truths[at], size, rng) for at, size in enumerate(sizes)])
+    rows = np.vstack(
+        [gaussian_rows(truths[at], size, rng) for at, size in enumerate(sizes.tolist())]
+    )
     rows = heavy_tails(rows, rng) if heavy else rows
     for group in range(1, count):
         rows[groups == group] = (

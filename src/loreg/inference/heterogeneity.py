@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from loreg.data.margins import gram_square_sum
+from loreg.inference.matrices import gram_square_sum
 from loreg.inference.simultaneous import unit_rows
 
 

@@ -1,4 +1,4 @@
-"""Operations on sparse precision matrices."""
+"""Operations on matrices, most of them on sparse precision matrices."""
 
 import numpy as np
 from scipy import linalg, sparse
@@ -132,3 +132,9 @@ def _conjugate_gradients_converge(matrix: sparse.csr_array) -> bool:
             return True
         direction = residual + squared_norm / previous * direction
     return False
+
+
+def gram_square_sum(values: np.ndarray) -> float:
+    """The sum of squares of ``X'X``, which is that of ``X X'``, from the smaller of the two."""
+    gram = values.T @ values if values.shape[1] < len(values) else values @ values.T
+    return float(np.einsum("ij,ij->", gram, gram))

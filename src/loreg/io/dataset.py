@@ -56,7 +56,7 @@ def dataset_of(table: Table, options: ReadOptions, text_is_annotation: bool) -> 
         problem = f"{option('field', options.field)} does not apply: the file has no fields."
         raise needs_option(problem, "Leave it out.", "field")
     known |= {*leading, *table.left_out, *(str(each.name) for each in table.rows.annotations)}
-    _exclude(table, options.exclude, known)
+    _exclude(table, options, known)
     set_annotations_aside(table, options, text_is_annotation or table.text_is_annotation)
     _check_names(table, options.exclude)
     if text_is_annotation:
@@ -93,9 +93,12 @@ def default_names(count: int) -> list[str]:
     return [f"V{number}" for number in range(1, count + 1)]
 
 
-def check_excluded(unwanted: Iterable[str], variables: Iterable[str], others: set[str]) -> None:
+def check_excluded(options: ReadOptions, variables: Iterable[str], others: set[str]) -> None:
     known = {*variables, *others, ALL_TEXT, ALL_REPEATED, ALL_UNNAMED}
-    if unknown := sorted(set(unwanted) - known):
+    unknown = sorted(set(options.exclude) - known)
+    if options.lacking is not None:
+        options.lacking.update(unknown)
+    elif unknown:
         raise ValueError(
             f"There is no {listing(unknown)} to exclude. The variables are {listing(variables)}."
         )
@@ -115,10 +118,10 @@ def _drop_leading_columns(table: Table, unwanted: tuple[str, ...]) -> list[str]:
     return titles
 
 
-def _exclude(table: Table, unwanted: tuple[str, ...], known: set[str]) -> None:
+def _exclude(table: Table, options: ReadOptions, known: set[str]) -> None:
     """A name that is no variable's may be a sample's."""
-    variables = _names(table.variables)
-    check_excluded(unwanted, variables, known.union(_names(table.samples)))
+    variables, unwanted = _names(table.variables), options.exclude
+    check_excluded(options, variables, known.union(_names(table.samples)))
     table.variables.drop(table.variables.named(unwanted))
     table.samples.drop(table.samples.named(set(unwanted).difference(variables, table.left_out)))
 

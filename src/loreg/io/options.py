@@ -31,6 +31,8 @@ class ReadOptions:
     levels: tuple[tuple[str, ...], ...] = ()
     # Columns that the caller will use as covariates, subjects or groups.
     labels: tuple[str, ...] = ()
+    # For one of several files: it gets the names of ``exclude`` that this one lacks.
+    lacking: set[str] | None = None
     # A test that some cell of the sheet passes. By default, that it is a number.
     marks_sheet: Callable[[object], bool] | None = None
 

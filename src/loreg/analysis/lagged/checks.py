@@ -4,9 +4,9 @@ import numpy as np
 
 from loreg import tuning
 from loreg.analysis.lagged.tests import LaggedTests
-from loreg.data.margins import gram_square_sum
 from loreg.data.notes import Note, caution
 from loreg.exceptions import listing
+from loreg.inference.matrices import gram_square_sum
 
 
 def lagged_notes(tests: LaggedTests, names: np.ndarray) -> list[Note]:

@@ -10,9 +10,10 @@ from loreg.analysis import graphs
 from loreg.analysis.latent.coarse import tied_columns
 from loreg.analysis.latent.effective_size import Unlinked
 from loreg.analysis.table import Table
-from loreg.data.margins import gram_square_sum, unit_columns
+from loreg.data.margins import unit_columns
 from loreg.data.validation import FEWEST_ROWS
 from loreg.inference.likeness import COMPARED_PAIRS, likeness
+from loreg.inference.matrices import gram_square_sum
 
 
 def with_relatedness(table: Table) -> Table:

@@ -33,7 +33,7 @@ def correlation_in(table: Table, options: ReadOptions) -> Dataset | None:
     for kind, lines in (("row", matrix.other_rows), ("column", matrix.other_columns)):
         if lines:
             notes.append(f"left out the summary {kind}(s) {listing(line.title for line in lines)}")
-    check_excluded(options.exclude, names, {line.title for line in matrix.others})
+    check_excluded(options, names, {line.title for line in matrix.others})
     kept = [name for name in names if name not in options.exclude]
     return _dataset(pd.DataFrame(values, names, names).loc[kept, kept], notes)
 

@@ -44,13 +44,15 @@ NETWORK_FILES = (*ANALYSIS_FILES, *LAGGED_FILES)
 COMPARISON_FILES = (*ANALYSIS_FILES, *_tables("edges_1", "edges_2"))
 # What comparisons of three groups or more add to those.
 FURTHER_GROUP_FILES = re.compile(rf"({CONTRASTS}|edges_\d+)\.(csv|xlsx)")
+EDGES_BEGINNING = '"source","target","partial_correlation"'
 # Files that only some runs write, and how ours begin.
 BEGINNINGS = {
     MATRIX: '"variable",',
     ENTRIES: '"row","column","precision"',
     **dict.fromkeys((STRICT_GRAPHML, LAGGED_GRAPHML, STRICT_LAGGED_GRAPHML), OPENING),
     f"{LAGGED_EDGES}.csv": '"source","target","lag"',
-    f"{BETWEEN_EDGES}.csv": '"source","target","partial_correlation"',
+    f"{BETWEEN_EDGES}.csv": EDGES_BEGINNING,
+    f"{CONTRASTS}.csv": '"source","target","group_1"',
     f"{LOADINGS}.csv": '"variable",',
     f"{SCORES}.csv": '"sample",',
     f"{SENSITIVITY}.csv": '"source","target","q_value"',
@@ -136,7 +138,8 @@ def _check_not_locked(paths: Iterator[Path]) -> None:
 
 def _remove_stale(folder: Path, names: Sequence[str]) -> None:
     """An earlier run may have written files that this one does not replace."""
-    for name, beginning in BEGINNINGS.items():
+    of_groups = [name for name in names if re.fullmatch(r"edges_\d+\.csv", name)]
+    for name, beginning in (dict.fromkeys(of_groups, EDGES_BEGINNING) | BEGINNINGS).items():
         if name in names and (path := folder / name).is_file():
             with path.open(encoding="utf-8-sig", errors="replace") as file:
                 is_ours = file.read(len(beginning)) == beginning

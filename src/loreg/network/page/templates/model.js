@@ -1,6 +1,7 @@
 // Below the tables: the hidden factors, the centralities and the calibration plot.
 const PLOT = { width: 420, height: 300, left: 44, bottom: 38, margin: 8 };
 const FOLLOWS_SHARE = 0.25; // a factor is said to follow a column that explains this much of it
+const MOST_FIGURES = 5; // beside a row of dots
 const percent = (share) => `${(100 * share).toFixed(share < 0.0995 ? 1 : 0)}%`;
 
 // Round numbers within the range of some values, and each value's place in it from 0 to 1.
@@ -42,7 +43,7 @@ function dotPlot(labels, series) {
       const [value, lower, upper] = values[row];
       return [...(lower === undefined ? [] : [mark("range", colour, lower, upper, lane)]), mark("dot", colour, value, value, lane)];
     });
-    const figures = series.map(({ values }) => make("small", {}, decimal(values[row][0])));
+    const figures = (series.length > MOST_FIGURES ? [] : series).map(({ values }) => make("small", {}, decimal(values[row][0])));
     return make("div", { className: "row" }, make("span", { title: label }, label), make("div", { className: "track" }, mark("zero", "", 0, 0, -1), ...marks), ...figures);
   });
 }
