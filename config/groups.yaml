@@ -3,7 +3,7 @@ name: groups
 description: >-
   compare_networks on three and five groups of unequal size, beside all pairwise comparisons with
   Bonferroni's correction.
-seed: 3355  # kept for this study: tune on any other
+seed: 5533  # kept for this study: tune on any other
 replicates: 200
 simulation: false
 case_study: false

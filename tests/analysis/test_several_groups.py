@@ -243,3 +243,9 @@ def test_labels_with_the_marks_of_a_claim_are_quoted():
         dict(zip(["a, b", "> 65", 3], TABLES.values(), strict=True))
     ).edges()
     assert edges.loc[0, "differing"] == "'a, b' > '> 65', 3; '> 65' > 3"
+
+
+@TWO_READINGS
+def test_many_small_changes_in_one_small_group_are_not_diluted_by_the_others():
+    draws = (Setting("groups_5_smallest", "mixed", 1200, 30, seed=1).draw(at) for at in range(5))
+    assert sum(loreg.compare_networks(d.rows, d.labels["groups"]).p_value < 0.05 for d in draws) > 3

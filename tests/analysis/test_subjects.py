@@ -9,7 +9,7 @@ from scipy import stats
 import loreg
 from loreg.analysis.differences import _weights
 from loreg.datasets.departures import autocorrelated_rows
-from loreg.inference.heterogeneity import scale_of_squares, scaled_chi_square_p
+from loreg.inference.heterogeneity import sum_of_squares_p
 from loreg.inference.subjects import Spread, SpreadPrior, as_normal, subject_dof
 from loreg.study.settings import Setting
 
@@ -62,8 +62,7 @@ def test_the_sum_of_squares_allows_for_correlated_pairs():
     rng = np.random.default_rng(0)
     root = np.linalg.cholesky(0.7 * np.eye(30) + 0.3)
     draws = (root @ rng.normal(size=(30, 101)) for _ in range(2000))
-    totals, scales = np.transpose([(d[:, 0] @ d[:, 0], scale_of_squares(d[:, 1:])) for d in draws])
-    p_values = scaled_chi_square_p(totals, 30, scales)
+    p_values = np.array([sum_of_squares_p(draw[:, 0], draw[:, 1:]) for draw in draws])
     assert 0.03 < np.mean(p_values < 0.05) < 0.07
 
 

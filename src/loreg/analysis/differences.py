@@ -9,12 +9,7 @@ from loreg import tuning
 from loreg.analysis.evidence import Evidence, Findings, fitted_priors, is_edge, moderated
 from loreg.inference import subjects
 from loreg.inference.discoveries import q_values
-from loreg.inference.heterogeneity import (
-    Heterogeneity,
-    contrast_ends,
-    scale_of_squares,
-    scaled_chi_square_p,
-)
+from loreg.inference.heterogeneity import Heterogeneity, contrast_ends, sum_of_squares_p
 from loreg.inference.pair_tests import PairTests, difference_variance, difference_z
 from loreg.inference.simultaneous import MOST_UNITS, unit_rows
 
@@ -73,17 +68,17 @@ def differences(groups: list[Group], threads: int) -> Differences:
         g.evidence.tests(g.evidence.fit(graph, g.findings.closest, (first, second), None, threads))
         for g in groups
     ]
-    strong = _strong_in_all_together(tests, p)
-    chosen = strong | has_subjects
+    contrasts = list(zip(*contrast_ends(len(groups)), strict=True))
+    summed = np.array([_strong_together([tests[one], tests[other]], p) for one, other in contrasts])
+    chosen = summed.any(axis=0) | has_subjects
     count = max(0 if g.units is None else g.units.max() + 1 for g in groups)
     influences = [
         _influences(g, own.take(chosen), graph, (first[chosen], second[chosen]), count, threads)
         for g, own in zip(groups, tests, strict=True)
     ]
 
-    contrasts = list(zip(*contrast_ends(len(groups)), strict=True))
     z = np.array([difference_z(tests[one], tests[other]) for one, other in contrasts])
-    ratios, dof, scales = np.ones(z.shape), np.full(z.shape, np.inf), np.ones(len(z))
+    ratios, dof, sum_tests = np.ones(z.shape), np.full(z.shape, np.inf), []
     for at, (one, other) in enumerate(contrasts):
         if has_subjects:
             parts = influences[other].parts - influences[one].parts
@@ -94,18 +89,18 @@ def differences(groups: list[Group], threads: int) -> Differences:
             )
         else:
             parts = np.hstack([influences[one].parts, influences[other].parts])
-        scales[at] = scale_of_squares(parts[strong[chosen]])
+        if summed[at].sum() > 1:
+            # Variances that subjects have not measured can all be a little low, and that adds up.
+            is_measured = groups[one].measures_variance and groups[other].measures_variance
+            allowed = 1.0 if is_measured else tuning.HARMLESS_INFLATION
+            own = z[at, summed[at]] / np.sqrt(allowed)
+            sum_tests.append(sum_of_squares_p(own, parts[summed[at, chosen]]))
 
     pooled = Heterogeneity.of(np.array([own.variance for own in tests]), z, ratios)
     pairs = p * (p - 1) / 2
-    weights = _weights(strong, pairs)
+    weights = _weights(_strong_together(tests, p), pairs)
     q_value = np.maximum(q_values(pooled.p_value / weights, pairs), pooled.p_value)
-    p_values = [q_value.min(initial=1.0)]
-    if strong.sum() > 1:
-        # Variances that subjects have not measured can all be a little low, and that adds up.
-        allowed = 1.0 if all(g.measures_variance for g in groups) else tuning.HARMLESS_INFLATION
-        p_values.append(_sum_of_squares_test(pooled, strong, scales, allowed))
-    overall = float(q_values(np.array(p_values), len(p_values)).min())
+    overall = _simes([q_value.min(initial=1.0), *([_simes(sum_tests)] if sum_tests else [])])
     return Differences(first, second, tests, z, ratios, dof, pooled, weights, q_value, overall)
 
 
@@ -141,7 +136,7 @@ def _between_subjects(
     return np.copysign(np.minimum(np.abs(between), np.abs(z)), z), np.maximum(ratios, 1), dof
 
 
-def _strong_in_all_together(tests: list[PairTests], p: int) -> np.ndarray:
+def _strong_together(tests: list[PairTests], p: int) -> np.ndarray:
     """The pairs whose pooled estimate passes the search's fixed penalty.
 
     Where nothing differs, that estimate is independent of the differences. So choosing by it does
@@ -158,11 +153,6 @@ def _weights(strong: np.ndarray, pairs: float) -> np.ndarray:
     return (1 + strong * pairs / strong.sum()) / 2 if strong.any() else np.ones(len(strong))
 
 
-def _sum_of_squares_test(
-    pooled: Heterogeneity, strong: np.ndarray, scales: np.ndarray, allowed: float
-) -> float:
-    """The p-value of the strong pairs' sum of Q. ``scales`` has each contrast's, across pairs."""
-    scale = np.average(pooled.scale[strong], weights=pooled.dof[strong])
-    scale *= np.average(scales, weights=pooled.weights[:, strong].sum(axis=1))
-    total = pooled.chi_square[strong].sum() / allowed
-    return float(scaled_chi_square_p(total, pooled.dof[strong].sum(), scale))
+def _simes(p_values: list[float]) -> float:
+    """The p-value of all their hypotheses together (Simes 1986)."""
+    return float(q_values(np.array(p_values), len(p_values)).min())

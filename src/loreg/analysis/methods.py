@@ -93,8 +93,8 @@ def comparison(groups: int, fdr: float, count: int, p_value: float) -> list[str]
         ]
     return [
         *tests,
-        "The overall test combined the smallest q-value with the sum of the edges' "
-        f"{'Q' if groups > 2 else 'squared z'} [Simes 1986], and gave p = {p_value:.2g}.",
+        "The overall test combined the smallest q-value with the sum of the edges' squared z"
+        f"{' in every two groups' * (groups > 2)} [Simes 1986], and gave p = {p_value:.2g}.",
     ]
 
 

@@ -12,6 +12,8 @@ from scipy import special
 from loreg.inference.matrices import gram_square_sum
 from loreg.inference.simultaneous import unit_rows
 
+Numbers = np.ndarray | float
+
 
 def contrast_ends(groups: int) -> tuple[np.ndarray, np.ndarray]:
     """The earlier and the later group of each contrast."""
@@ -20,7 +22,7 @@ def contrast_ends(groups: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Heterogeneity(NamedTuple):
-    """Cochran's (1954) Q of each pair, as a sum of its contrasts' z^2 with these ``weights``.
+    """Cochran's (1954) Q of each pair, as a weighted sum of its contrasts' z^2.
 
     Where nothing differs, it has the mean ``dof`` and the variance ``2 * scale * dof``.
     """
@@ -28,7 +30,6 @@ class Heterogeneity(NamedTuple):
     chi_square: np.ndarray
     dof: np.ndarray
     scale: np.ndarray
-    weights: np.ndarray
 
     @classmethod
     def of(cls, variances: np.ndarray, z: np.ndarray, ratios: np.ndarray) -> Self:
@@ -42,11 +43,11 @@ class Heterogeneity(NamedTuple):
         dof = np.maximum(np.isfinite(variances).sum(axis=0) - 1, 0)
         spreads = np.where(weights > 0, ratios * (variances[earlier] + variances[later]), 1)
         scale = _half_variance(weights, spreads, len(variances)) / np.maximum(dof, 1)
-        return cls((weights * z**2).sum(axis=0), dof, np.maximum(scale, 1), weights)
+        return cls((weights * z**2).sum(axis=0), dof, np.maximum(scale, 1))
 
     @property
     def p_value(self) -> np.ndarray:
-        return scaled_chi_square_p(self.chi_square, np.maximum(self.dof, 1), self.scale)
+        return _scaled_chi_square_p(self.chi_square, np.maximum(self.dof, 1), self.scale)
 
 
 def cochran_p(estimates: np.ndarray, variances: np.ndarray) -> np.ndarray:
@@ -71,17 +72,18 @@ def _half_variance(weights: np.ndarray, spreads: np.ndarray, groups: int) -> np.
     return np.einsum("pij,pji->p", product, product)
 
 
-def scaled_chi_square_p(total: np.ndarray, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def _scaled_chi_square_p(total: Numbers, mean: Numbers, scale: Numbers) -> np.ndarray:
     """The tail of the multiple of a chi-square with this mean and variance (Box 1954)."""
     return special.chdtrc(mean / scale, total / scale)
 
 
-def scale_of_squares(influences: np.ndarray) -> float:
-    """How many times the correlations between some z multiply the variance of their sum of z^2."""
+def sum_of_squares_p(z: np.ndarray, influences: np.ndarray) -> float:
+    """The p-value of the sum of z^2. The ``influences`` give the correlations of the z."""
     unit = unit_rows(influences)
     # The squared correlations, less what chance adds to them.
     chance = ((unit**2).sum(axis=0) ** 2).sum() - (unit**4).sum()
-    return max((gram_square_sum(unit) - chance) / max(np.count_nonzero(unit.any(axis=1)), 1), 1.0)
+    scale = max((gram_square_sum(unit) - chance) / len(z), 1.0)
+    return float(_scaled_chi_square_p(z @ z, len(z), scale))
 
 
 def most_true_contrasts(groups: int) -> int:
