@@ -1,6 +1,7 @@
 """Comparisons of three groups or more, and of correlation matrices."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -192,7 +193,6 @@ def test_subjects_who_differ_are_no_difference_between_groups():
     assert loreg.compare_networks(draw.rows, draw.labels["groups"]).p_value < 0.01
 
 
-@pytest.mark.filterwarnings("ignore:.*(degrees of freedom|hidden factor)")
 @pytest.mark.parametrize("waves", [2, 3])
 def test_pairing_unrelated_waves_of_few_people_gains_no_precision(waves):
     """Sums over people once missed the degrees of freedom that the neighbours cost."""
@@ -245,7 +245,8 @@ def test_labels_with_the_marks_of_a_claim_are_quoted():
     assert edges.loc[0, "differing"] == "'a, b' > '> 65', 3; '> 65' > 3"
 
 
-@TWO_READINGS
 def test_many_small_changes_in_one_small_group_are_not_diluted_by_the_others():
     draws = (Setting("groups_5_smallest", "mixed", 1200, 30, seed=1).draw(at) for at in range(5))
-    assert sum(loreg.compare_networks(d.rows, d.labels["groups"]).p_value < 0.05 for d in draws) > 3
+    with warnings.catch_warnings(action="ignore", category=loreg.LoregWarning):
+        found = [loreg.compare_networks(draw.rows, draw.labels["groups"]) for draw in draws]
+    assert sum(each.p_value < 0.05 for each in found) > 3
