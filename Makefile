@@ -8,12 +8,12 @@ ARGS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint .venv/pins.txt --editable
 
-.PHONY: study paper revision robustness hidden untidy questions subjects constants peers dense theory simultaneous time test lint benchmarks constraints
+.PHONY: study paper revision robustness hidden untidy questions subjects groups constants peers dense theory simultaneous time test lint benchmarks constraints
 
 study: .venv/workflow.done
 	$(BIN)/loreg study quick $(ARGS) --cores $(CORES)
 
-paper revision robustness hidden untidy questions subjects constants peers dense theory simultaneous: .venv/workflow.done
+paper revision robustness hidden untidy questions subjects groups constants peers dense theory simultaneous: .venv/workflow.done
 	$(BIN)/loreg study $@ $(ARGS) --cores $(CORES)
 
 time: .venv/tigramite.done

@@ -70,7 +70,7 @@ def differences(groups: list[Group], threads: int) -> Differences:
     ]
     contrasts = list(zip(*contrast_ends(len(groups)), strict=True))
     summed = np.array([_strong_together([tests[one], tests[other]], p) for one, other in contrasts])
-    chosen = summed.any(axis=0) | has_subjects
+    chosen = np.logical_or(summed.any(axis=0), has_subjects)
     count = max(0 if g.units is None else g.units.max() + 1 for g in groups)
     influences = [
         _influences(g, own.take(chosen), graph, (first[chosen], second[chosen]), count, threads)
