@@ -40,7 +40,7 @@ def test_the_t_test_finds_the_pairs_that_differ(define, design):
     define("subjects.yaml", "t_test")
     draw = Setting(design, "band", 40_000, 8, seed=0).draw(0)
     first = Setting(design, "band", 40_000, 8, seed=0).truth.precision
-    differing = np.argwhere(np.triu(~np.isclose(first, draw.second.precision)))
+    differing = np.argwhere(np.triu(~np.isclose(first, draw.later[0].precision)))
     found = METHODS["t_test"].fitted(draw, {}).edges(0.001)
     assert found.tolist() == differing.tolist()
 

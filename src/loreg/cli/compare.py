@@ -59,7 +59,8 @@ def _of_matrices(arguments: Namespace, inputs: Inputs, account: Account) -> Netw
     if arguments.group:
         raise ValueError(
             f"{arguments.data} is a correlation or covariance matrix, which has no groups. Give "
-            "each group's matrix in a file, without --group."
+            "each group's matrix in a file, without --group. For this one's own network, use "
+            "loreg network --n-samples."
         )
     if len(sizes) != len(paths):
         raise ValueError(

@@ -207,6 +207,9 @@ for _count in (8, 20):
 SEVERAL_GROUPS = {
     **differing_and_alike("three_waves", "Three waves of the same people", _waves, [1, 0]),
     **differing_and_alike("waves_and_others", "Two waves, and other people", _some_paired, [1, 0]),
+    "groups_3_t_matrices": changed_groups(
+        "3 groups of t rows as matrices", partial(_as_matrices, heavy=True), [1, 0]
+    ),
 }
 for _name in ("varied", "paired"):
     _label, _design = _SUBJECT_DESIGNS[_name]
@@ -220,7 +223,6 @@ _FORMS: dict[str, tuple[str, Design]] = {
     "": ("", _unequal),
     "_t": (" of t rows", partial(_unequal, heavy=True)),
     "_matrices": (" as matrices", _as_matrices),
-    "_t_matrices": (" of t rows as matrices", partial(_as_matrices, heavy=True)),
 }
 for _count in (3, 5):
     _unchanged = [0.0] * (_count - 2)
