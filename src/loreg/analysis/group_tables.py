@@ -28,7 +28,7 @@ class Groups(NamedTuple):
 
 
 @contextmanager
-def naming(label: Hashable) -> Iterator[None]:
+def naming_group(label: Hashable) -> Iterator[None]:
     """Say which group an error is about."""
     try:
         yield
@@ -68,6 +68,8 @@ def with_shared_variables(table: Table) -> Table:
         return table
     varying = {label: _varying(part) for label, part in _parts(table).items()}
     names, record = _shared(table.names, varying, table.record)
+    if len(names) == len(table.names):
+        return table
     return table.but(record=record).take_columns(pd.Index(table.names).isin(names))
 
 
@@ -104,7 +106,7 @@ def split(table: Table, given: pd.Series | None) -> Groups:
         if table.labels["subjects"].duplicated().any() and not subjects.duplicated().any():
             subjects, part = subjects[[]], part.but(clock=None)
         tables[label] = part.but(labels=part.labels | {"subjects": subjects}, record=steps)
-    return Groups(tables, record.noting(_floor_notes(list(tables.values()))))
+    return Groups(tables, record.noting(_floor_notes(table, list(tables.values()))))
 
 
 def read_matrices(matrices: Any, sizes: Any, options: Options) -> Groups:
@@ -118,7 +120,7 @@ def read_matrices(matrices: Any, sizes: Any, options: Options) -> Groups:
     _check_count(list(matrices))
     sizes, whole = _by_group(sizes, list(matrices)), {}
     for label, matrix in matrices.items():
-        with naming(label):
+        with naming_group(label):
             whole[label] = read_matrix(matrix, sizes.get(label), options)
     present = {label: pd.Index(table.names) for label, table in whole.items()}
     _check_matchable(present)
@@ -186,11 +188,10 @@ def _shared(
     return names[~lost], record
 
 
-def _floor_notes(parts: list[Table]) -> list[Note]:
-    values = np.vstack([part.values for part in parts])
-    ends = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
+def _floor_notes(table: Table, parts: list[Table]) -> list[Note]:
+    ends = np.nanmin(table.values, axis=0), np.nanmax(table.values, axis=0)
     shares = [np.max([(part.values == end).mean(axis=0) for end in ends], axis=0) for part in parts]
-    uneven = np.zeros(values.shape[1], dtype=bool)
+    uneven = np.zeros(len(table.names), dtype=bool)
     for one, other in combinations(range(len(parts)), 2):
         noise = np.sqrt(1 / len(parts[one].values) + 1 / len(parts[other].values))
         uneven |= np.abs(shares[one] - shares[other]) > UNEVEN_FLOOR + noise
@@ -199,7 +200,7 @@ def _floor_notes(parts: list[Table]) -> list[Note]:
     return [
         caution(
             f"One group is much more often at the end of the scale of "
-            f"{listing(parts[0].names[uneven], 5)}. That alone weakens its correlations, so the "
+            f"{listing(table.names[uneven], 5)}. That alone weakens its correlations, so the "
             "differences there, and the overall test, need not mean that the relations differ."
         )
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from loreg import tuning
 from loreg.analysis.graphs import PILOT_COLUMNS
-from loreg.analysis.group_tables import naming
+from loreg.analysis.group_tables import naming_group
 from loreg.analysis.latent import coarse
 from loreg.analysis.pipeline import MEANS, MODEL, modelled, run
 from loreg.analysis.prepare.scales import on_best_scale
@@ -34,7 +34,7 @@ def group_networks(
     has_rows = not any(part.matrix_n for part in parts.values())
     networks, places = {}, []
     for label, own in (_on_one_scale(parts) if has_rows else parts).items():
-        with naming(label):
+        with naming_group(label):
             fitted = run(MODEL, own) if has_rows else modelled(own)
             networks[label] = InferredNetwork(parts[label], fitted)
         places.append(own.places)
@@ -48,14 +48,14 @@ def _on_one_scale(parts: dict[Hashable, Table]) -> dict[Hashable, Table]:
     """
     designed, scaled = {}, {}
     for label, part in parts.items():
-        with naming(label):
+        with naming_group(label):
             designed[label] = run(MEANS, part)
             scaled[label] = on_best_scale(designed[label])
     extents = {label: own.latent.extent if own.latent else 0.0 for label, own in scaled.items()}
     shared = 1.0 if _differ_in_coarseness(*parts.values()) else max(extents.values())
     for label, extent in extents.items():
         if extent < shared:
-            with naming(label):
+            with naming_group(label):
                 scaled[label] = on_best_scale(designed[label], shared)
     return scaled
 

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from loreg import __version__
 from loreg.cli import options, study
 from loreg.cli.remedies import with_flags
-from loreg.data.memory import left_by_ulimits
 from loreg.exceptions import remedy_of, shortened
 from loreg.interrupts import stop_signals
 
@@ -131,6 +130,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _spare_address_space() -> None:
+    """Arrow's own allocator maps 1 GB at once, which counts under a ulimit."""
+    from loreg.data.memory import left_by_ulimits  # --help needs no psutil
+
+    if any(left_by_ulimits()):
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 on success and 1 for a problem with the data or files. Bad usage exits with 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -141,8 +148,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments, others = build_parser().parse_known_args(argv)
         if others and arguments.command != "study":
             build_parser().error(shortened(f"unrecognized arguments: {' '.join(others)}"))
-        if any(left_by_ulimits()):  # Arrow's own allocator maps 1 GB at once
-            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        _spare_address_space()
         if arguments.command == "compare":
             options.complete_comparison(arguments.parser, arguments)
         # Seconds of imports, which --help can skip.

@@ -14,10 +14,10 @@ from loreg.cli import files
 from loreg.cli.options import ANALYSIS, LABELS, TIME_LABELS, flag
 from loreg.cli.several_files import (
     FILE,
+    dataset_of_groups,
+    dataset_of_subjects,
     read_each,
     sheet_of_files,
-    stacked_groups,
-    stacked_subjects,
 )
 from loreg.cli.terminal import Account, shows_progress
 from loreg.cli.times import as_times
@@ -51,7 +51,7 @@ def read_inputs(arguments: Namespace, account: Account) -> Inputs:
     is_whole = not (arguments.exclude or arguments.long or arguments.field or arguments.sheet)
     with files.reading(arguments) as options, leaving_room(BYTES_PER_CELL if is_whole else 0):
         datasets = read_each(paths, labels=roles, **options)
-    stacked = stacked_subjects if _files_are_subjects(arguments) else stacked_groups
+    stacked = dataset_of_subjects if _files_are_subjects(arguments) else dataset_of_groups
     dataset = stacked(paths, datasets) if arguments.more_data else datasets[0]
     files.reject_empty(dataset.values)
     files.state_source(account, "Read", files.title(arguments), dataset.notes)

@@ -28,16 +28,15 @@ def read_each(paths: list[Path], **options: Any) -> list[Dataset]:
     return datasets
 
 
-def stacked_subjects(paths: list[Path], datasets: list[Dataset]) -> Dataset:
+def dataset_of_subjects(paths: list[Path], datasets: list[Dataset]) -> Dataset:
     for path, dataset in zip(paths, datasets, strict=True):
         if dataset.is_correlation:
             raise ValueError(
                 f"{path} is a correlation or covariance matrix, and here each file must hold a "
                 "subject's samples. To compare matrices, use loreg compare without --group."
             )
-        if len(
-            differing := dataset.values.columns.symmetric_difference(datasets[0].values.columns)
-        ):
+        differing = dataset.values.columns.symmetric_difference(datasets[0].values.columns)
+        if len(differing):
             raise ValueError(
                 f"{paths[0]} and {path} differ in the variable(s) {listing(differing)}. Give every "
                 "file the same variables."
@@ -45,7 +44,7 @@ def stacked_subjects(paths: list[Path], datasets: list[Dataset]) -> Dataset:
     return _stacked(_spellings(paths)[0], datasets)
 
 
-def stacked_groups(paths: list[Path], datasets: list[Dataset]) -> Dataset:
+def dataset_of_groups(paths: list[Path], datasets: list[Dataset]) -> Dataset:
     """A variable that a file lacks is missing in its rows. Samples keep names that all differ."""
     kinds = {dataset.is_correlation: path for path, dataset in zip(paths, datasets, strict=True)}
     if len(kinds) > 1:
